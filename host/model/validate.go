@@ -1,0 +1,88 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+
+	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+)
+
+// ErrInvalid is wrapped by every error that Validate returns.
+var ErrInvalid = errors.New("invalid model")
+
+// Validate reports the first place at which p is not a linear program: a length that does not fit, a NaN, an infinite
+// coefficient, a lower bound of +Inf or an upper bound of -Inf. Crossed bounds are valid, and make p infeasible.
+func (p *Problem) Validate() error {
+	if p == nil {
+		return invalid("the problem is nil")
+	}
+	if err := p.validateShape(); err != nil {
+		return err
+	}
+	if !finite(p.Offset) {
+		return invalid("the objective constant is %v", p.Offset)
+	}
+	rows, cols := p.Dims()
+	for i := range rows {
+		if lower, upper := p.RowBounds(i); !validBounds(lower, upper) {
+			return invalid("row %d (%q) has bounds [%v, %v]", i, p.RowName(i), lower, upper)
+		}
+	}
+	for j, c := range p.Cost {
+		if !finite(c) {
+			return invalid("the cost of column %d (%q) is %v", j, p.ColumnName(j), c)
+		}
+		if lower, upper := p.ColumnBounds(j); !validBounds(lower, upper) {
+			return invalid("column %d (%q) has bounds [%v, %v]", j, p.ColumnName(j), lower, upper)
+		}
+	}
+	if p.A == nil {
+		return nil
+	}
+	for k, a := range colmajor.Of(p.A, rows, cols).Data {
+		if !finite(a) {
+			i, j := k%rows, k/rows
+			return invalid("the coefficient in row %d (%q), column %d (%q) is %v", i, p.RowName(i), j, p.ColumnName(j), a)
+		}
+	}
+	return nil
+}
+
+func (p *Problem) validateShape() error {
+	if p.A != nil {
+		if v := reflect.ValueOf(p.A); v.Kind() == reflect.Pointer && v.IsNil() {
+			return invalid("A is a nil %T", p.A)
+		}
+		if r, c := p.A.Dims(); c != len(p.Cost) && r+c > 0 {
+			return invalid("A has %d columns but Cost has %d entries", c, len(p.Cost))
+		}
+	}
+	rows, cols := p.Dims()
+	for _, f := range []struct {
+		name, unit string
+		have, want int
+	}{
+		{"RowLower", "rows", len(p.RowLower), rows},
+		{"RowUpper", "rows", len(p.RowUpper), rows},
+		{"RowNames", "rows", len(p.RowNames), rows},
+		{"Lower", "columns", len(p.Lower), cols},
+		{"Upper", "columns", len(p.Upper), cols},
+		{"ColumnNames", "columns", len(p.ColumnNames), cols},
+		{"Integer", "columns", len(p.Integer), cols},
+	} {
+		if f.have != 0 && f.have != f.want {
+			return invalid("%s has %d entries for %d %s", f.name, f.have, f.want, f.unit)
+		}
+	}
+	return nil
+}
+
+func validBounds(lower, upper float64) bool { return lower < math.Inf(1) && upper > math.Inf(-1) }
+
+func finite(x float64) bool { return x-x == 0 } //nolint:staticcheck // x-x is NaN for NaN and for infinities
+
+func invalid(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrInvalid, fmt.Sprintf(format, args...))
+}
