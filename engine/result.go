@@ -1,0 +1,58 @@
+package engine
+
+import (
+	"time"
+
+	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/host/verify"
+)
+
+// Result is a solution and an account of how it was reached.
+type Result struct {
+	model.Solution
+	Residuals verify.Residuals // of the answer, on the original model
+
+	Engine Kind   // never Auto
+	Method Method // never AutoMethod
+	Rule   Rule   // never AutoRule
+	Device Device // the zero Device for an engine that uses none
+
+	Iterations  int           // pivots and bound flips
+	Time        time.Duration // all of the solve, scaling and verification included
+	PricingTime time.Duration // choosing pivots and keeping the weights; zero on the CUDA engine, which does not time it
+	Transfers   Transfers
+	Warnings    []string
+}
+
+// Transfers counts what crossed between the host and the device, in both directions.
+type Transfers struct {
+	SetupBytes  int64 // before the first pivot
+	LoopBytes   int64 // from the first pivot to the last, refreshes included
+	ResultBytes int64 // after the last pivot
+	LoopCopies  int64
+	LoopSyncs   int64         // times the host waited for the device
+	Time        time.Duration // spent copying; zero on a stand-in device
+}
+
+// Device describes a GPU.
+type Device struct {
+	Index   int
+	Name    string
+	Memory  int64 // bytes
+	StandIn bool  // test equipment that runs on the CPU: its times say nothing about a GPU
+}
+
+// Progress is a snapshot of a running solve.
+type Progress struct {
+	Iterations    int
+	Objective     float64 // of the current point, which need not be feasible
+	Infeasibility float64 // the sum of the bound violations, in scaled units
+	Elapsed       time.Duration
+}
+
+// Pivot is one iteration. Variables are numbered columns first, then one logical for each row.
+type Pivot struct {
+	Entering int
+	Leaving  int     // equal to Entering for a bound flip
+	Step     float64 // how far the entering variable moved, in scaled units; never negative
+}
