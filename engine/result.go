@@ -53,6 +53,21 @@ type Progress struct {
 // Pivot is one iteration. Variables are numbered columns first, then one logical for each row.
 type Pivot struct {
 	Entering int
-	Leaving  int     // equal to Entering for a bound flip
-	Step     float64 // how far the entering variable moved, in scaled units; never negative
+	Leaving  int // equal to Entering for a bound flip
+
+	// Step is what the ratio test allowed, in scaled units: the move of the entering variable for the primal method,
+	// and of the leaving one's reduced cost for the dual. It is never negative.
+	Step float64
+
+	// Score is the chosen variable's violation squared over its weight, or for GreatestIncrement the improvement.
+	Score float64
+}
+
+// judge records the verifier's last word.
+func (r *Result) judge(residuals verify.Residuals, failure error) {
+	if r.Status.Answered() {
+		r.Residuals = residuals
+	} else if r.Status == model.NumericalError && failure != nil {
+		r.Warnings = append(r.Warnings, failure.Error())
+	}
 }

@@ -1,0 +1,176 @@
+package cpu
+
+import (
+	"math"
+	"time"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+)
+
+// choice is what pricing chose: a position whose value lies below its interval (sign 1) or above it (sign -1).
+type choice struct {
+	at    int
+	sign  float64
+	score float64
+}
+
+// Run implements driver.Engine.
+func (e *Engine) Run() (driver.Report, error) {
+	e.report = driver.Report{Trace: e.trace[:0]}
+	for e.report.Stop == driver.Running && e.report.Pivots < e.window {
+		e.report.Stop = e.iterate()
+	}
+	e.fold()
+	if e.pricer != nil {
+		return e.report, e.pricer.Err()
+	}
+	return e.report, nil
+}
+
+// iterate makes one iteration of either method. For the primal, the edge is the entering column and the cross line
+// the leaving row; for the dual it is the other way round.
+func (e *Engine) iterate() driver.Stop {
+	c, found := e.price()
+	if !found {
+		return driver.Done
+	}
+	e.chosen = c
+	edge := e.line(e.limited, c.at)
+	l := e.ratioTest(c, edge)
+	switch {
+	case l.at < 0 && !l.flip:
+		e.report.Violation = e.priced.Violation(c.at)
+		return driver.Blocked
+	case e.settings.Budget <= 0:
+		return driver.Spent
+	case l.flip:
+		e.flipEntering(c.at, edge)
+		return driver.Running
+	}
+	cross := e.line(e.priced, l.at)
+	if e.settings.Method == driver.Primal {
+		return e.pivot(l.at, c.at, edge, cross, c.sign*edge[l.at] > 0, l)
+	}
+	return e.pivot(c.at, l.at, cross, edge, c.sign > 0, l)
+}
+
+// line returns the line of Y that runs along a side, at a position on the other.
+func (e *Engine) line(along *side, at int) []float64 {
+	line := e.y.line(along.axis, at)
+	simd.Scale(line, 1, driver.Drop)
+	return line
+}
+
+// flipEntering moves the entering variable to its other bound.
+func (e *Engine) flipEntering(q int, column []float64) {
+	step := e.flip(q)
+	simd.Subtract(e.rows.Value, column, step)
+	e.count(e.cols.variable[q], e.cols.variable[q], step)
+}
+
+// pivot exchanges the variables of row r and column q. The one that leaves goes to its lower bound or its upper.
+func (e *Engine) pivot(r, q int, column, row []float64, toLower bool, l limit) driver.Stop {
+	p := column[r]
+	drift := math.Abs(e.rows.probe[r]+simd.Dot(e.cols.probe, row)) + math.Abs(row[q]-p)
+	if drift > e.settings.Drift*math.Abs(p) || p == 0 || row[q] == 0 {
+		return driver.Drifted
+	}
+	if l.degenerate {
+		e.report.Degenerate++
+	}
+	e.flipPassed(l.passed)
+	entering, leaving := e.cols.variable[q], e.rows.variable[r]
+	e.absorb(r, q, toLower, p)
+	bound, state := e.upper[leaving], driver.AtUpper
+	if toLower {
+		bound, state = e.lower[leaving], driver.AtLower
+	}
+
+	step, dualStep := (e.rows.Value[r]-bound)/p, e.cols.Value[q]/p
+	simd.Subtract(e.rows.Value, column, step)
+	simd.Subtract(e.cols.Value, row, dualStep)
+	e.rows.Value[r], e.cols.Value[q] = e.resting(entering)+step, -dualStep
+	e.states[entering], e.states[leaving] = driver.Basic, state
+	if e.settings.Phase1 && e.cost[leaving] != 0 {
+		e.endViolation(leaving, q, bound)
+	}
+
+	e.exchangeWeighted(r, q)
+	e.placeRow(r)
+	e.placeColumn(q)
+	if e.settings.Method == driver.Dual {
+		step = dualStep
+	}
+	e.count(entering, leaving, step)
+	return driver.Running
+}
+
+// absorb keeps the step from going backwards. If the limiting value already lies beyond its interval, as Harris's test
+// allows, the leaving variable's bound or the entering one's cost is shifted to meet it.
+func (e *Engine) absorb(r, q int, toLower bool, p float64) {
+	if e.settings.Method == driver.Dual {
+		if d := e.cols.Value[q]; d != 0 && (d*p > 0) == toLower {
+			e.cost[e.cols.variable[q]] -= d
+			e.cols.Value[q] = 0
+		}
+		return
+	}
+	v, x := e.rows.variable[r], e.rows.Value[r]
+	switch beyond := toLower && x < e.lower[v] || !toLower && x > e.upper[v]; {
+	case !beyond:
+	case e.lower[v] == e.upper[v]:
+		e.lower[v], e.upper[v] = x, x
+	case toLower:
+		e.lower[v] = x
+	default:
+		e.upper[v] = x
+	}
+}
+
+// endViolation returns a variable of phase 1, now nonbasic at column q, to the inside of the bound that it reached.
+func (e *Engine) endViolation(v int32, q int, bound float64) {
+	span := e.model.Upper[v] - e.model.Lower[v]
+	if e.cost[v] < 0 {
+		e.states[v], e.lower[v], e.upper[v] = driver.AtLower, bound, bound+span
+	} else {
+		e.states[v], e.lower[v], e.upper[v] = driver.AtUpper, bound-span, bound
+	}
+	e.cols.Value[q] -= e.cost[v]
+	e.cost[v] = 0
+}
+
+// exchange turns the column and the row in the scratch factors into the pivot's term, and swaps the variables. The
+// factor along the given side is the one divided by the pivot. Row r and column q would cancel, so they are erased,
+// and the term alone supplies their new values.
+func (e *Engine) exchange(r, q int, divided *side) {
+	column, row := e.y.panel[e.rows.axis][e.y.terms], e.y.panel[e.cols.axis][e.y.terms]
+	p := column[r]
+	column[r], row[q] = -1, 1
+	simd.Scale(e.y.panel[divided.axis][e.y.terms], 1/p, 0)
+	e.y.erase(e.rows.axis, q)
+	e.y.erase(e.cols.axis, r)
+	e.y.terms++
+	e.rows.variable[r], e.cols.variable[q] = e.cols.variable[q], e.rows.variable[r]
+	e.rows.probe[r], e.cols.probe[q] = e.cols.probe[q], e.rows.probe[r]
+}
+
+func (e *Engine) count(entering, leaving int32, step float64) {
+	e.report.Pivots++
+	e.settings.Budget--
+	e.turns.Advance(int(entering))
+	if e.settings.Trace {
+		pivot := driver.Pivot{Entering: int(entering), Leaving: int(leaving), Step: math.Abs(step), Score: e.chosen.score}
+		e.report.Trace = append(e.report.Trace, pivot)
+	}
+}
+
+// fold takes the delayed terms into the Gram matrix and Y.
+func (e *Engine) fold() {
+	if e.settings.Gram {
+		started := time.Now()
+		e.gram.fold(e.folder, e.y.panel[e.priced.axis][:e.y.terms])
+		e.pricingTime += time.Since(started)
+	}
+	e.y.fold(e.folder)
+}

@@ -1,0 +1,60 @@
+package cpu
+
+import (
+	"time"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+)
+
+// price chooses a position on the priced side whose value violates its interval, if there is one.
+func (e *Engine) price() (c choice, found bool) {
+	started := time.Now()
+	s := e.priced
+	if e.pricer != nil && e.settings.Method == driver.Primal {
+		c.at, c.score = e.pricer.Price(View{e})
+	} else {
+		c.at, c.score = e.choose()
+	}
+	if c.sign = 1; c.at >= 0 && s.Value[c.at] > s.Upper[c.at] {
+		c.sign = -1
+	}
+	e.pricingTime += time.Since(started)
+	return c, c.at >= 0
+}
+
+// choose applies the rule. Of the candidates it takes the lowest rank, then the best score, then the lowest variable.
+// The score is the violation squared over the weight, which is 1 for the rules that keep none.
+func (e *Engine) choose() (at int, score float64) {
+	s, rule := e.priced, e.settings.Rule
+	scores := s.scratch
+	limit := s.Scores(scores, s.weight, e.tolerance(s))
+	if !(limit < 0) {
+		return -1, 0
+	}
+	if rule != driver.Dantzig && rule != driver.SteepestEdge && rule != driver.Devex {
+		limit = -0x1p-1074 // the best score does not decide, so every violation is a candidate
+	}
+	best, bestRank := -1, 0
+	for _, k := range simd.AtMost(s.list, scores, limit) {
+		if rule == driver.GreatestIncrement {
+			scores[k] = -e.increment(int(k))
+		}
+		rank := e.turns.Rank(int(s.variable[k]))
+		if best < 0 || rank < bestRank || rank == bestRank &&
+			(scores[k] < scores[best] || scores[k] == scores[best] && s.variable[k] < s.variable[best]) {
+			best, bestRank = int(k), rank
+		}
+	}
+	return best, -scores[best]
+}
+
+// increment returns by how much the objective would improve if column q entered.
+func (e *Engine) increment(q int) float64 {
+	sign := 1.0
+	if e.cols.Value[q] > 0 {
+		sign = -1
+	}
+	step := e.rows.Ratios(e.rows.scratch, e.line(&e.rows, q), sign, e.settings.Pivot, 0)
+	return e.cols.Violation(q) * min(step, e.span(q))
+}

@@ -1,0 +1,105 @@
+package cpu
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+)
+
+// Refresh implements driver.Engine. It starts from the slack basis and exchanges each basic column for the logical,
+// among those that must leave, with the largest entry: Gauss-Jordan elimination with partial pivoting, delayed.
+func (e *Engine) Refresh() (repaired int, _ error) {
+	cols := e.model.A.Cols
+	e.slackBasis()
+	open := make([]float64, e.model.A.Rows) // 1 for the rows whose logical must leave
+	for i := range open {
+		if e.states[cols+i] != driver.Basic {
+			open[i] = 1
+		}
+	}
+	for _, q := range e.basicColumns() {
+		column := e.line(&e.rows, q)
+		r, largest := -1, driver.Singular
+		for i, isOpen := range open {
+			if size := isOpen * math.Abs(column[i]); size > largest {
+				r, largest = i, size
+			}
+		}
+		if r < 0 {
+			e.states[q] = driver.AtLower
+			repaired++
+			continue
+		}
+		open[r] = 0
+		e.line(&e.cols, r)
+		e.exchange(r, q, &e.cols)
+		if e.y.terms == e.window {
+			e.y.fold(e.folder)
+		}
+	}
+	e.y.fold(e.folder)
+	for i, isOpen := range open {
+		if isOpen != 0 {
+			e.states[cols+i] = driver.Basic
+			repaired++
+		}
+	}
+	e.placeAll()
+	return repaired, nil
+}
+
+// basicColumns lists the basic columns, the sparsest first, which keeps a sparse Y sparse for longer.
+func (e *Engine) basicColumns() (list []int) {
+	counts := make([]int, e.model.A.Cols)
+	for j := range counts {
+		if e.states[j] == driver.Basic {
+			list, counts[j] = append(list, j), len(nonzeros(e.rows.list, e.model.A.Col(j)))
+		}
+	}
+	slices.SortStableFunc(list, func(a, b int) int { return cmp.Compare(counts[a], counts[b]) })
+	return list
+}
+
+// slackBasis sets Y to the scaled A, with the variables in their first positions. It leaves the states alone.
+func (e *Engine) slackBasis() {
+	cols := e.model.A.Cols
+	for i := range e.rows.variable {
+		e.rows.variable[i], e.rows.probe[i] = int32(cols+i), e.probe[cols+i]
+	}
+	for j := range e.cols.variable {
+		e.cols.variable[j], e.cols.probe[j] = int32(j), e.probe[j]
+	}
+	e.team.Run(scaledCopy{e.model, &e.y.stored, e.rows.axis == across}, (cols+copyBand-1)/copyBand)
+}
+
+// scaledCopy is the job of copying the scaled A, or its transpose, one band of columns in each part.
+type scaledCopy struct {
+	from      *driver.Model
+	to        *simd.Matrix
+	transpose bool
+}
+
+const copyBand = 64
+
+func (c scaledCopy) Do(part, _ int) {
+	a, first := c.from.A, part*copyBand
+	factors := c.from.ColScale[first:min(first+copyBand, a.Cols)]
+	if c.transpose {
+		for i, rowFactor := range c.from.RowScale {
+			dst, src := c.to.Col(i)[first:][:len(factors)], a.Data[first*a.Rows+i:]
+			for j, factor := range factors {
+				dst[j] = src[j*a.Rows] * rowFactor * factor
+			}
+		}
+		return
+	}
+	for j, factor := range factors {
+		dst, src := c.to.Col(first + j)[:a.Rows], a.Col(first + j)[:a.Rows]
+		for i, rowFactor := range c.from.RowScale[:a.Rows] {
+			dst[i] = src[i] * rowFactor * factor
+		}
+	}
+}

@@ -1,0 +1,92 @@
+package cpu
+
+import (
+	"math"
+	"time"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+)
+
+// Weigh implements driver.Engine.
+func (e *Engine) Weigh() {
+	started := time.Now()
+	e.turns = driver.NewTurns(e.settings, len(e.states))
+	weight := e.priced.weight
+	for k := range weight {
+		weight[k] = 1
+	}
+	if e.settings.Gram {
+		e.gram.build(e.folder, &e.y, e.priced.axis, len(weight))
+		for k := range weight {
+			weight[k] += e.gram.stored.Col(k)[k]
+		}
+	} else if e.settings.Rule == driver.SteepestEdge {
+		for at := range e.limited.variable {
+			for k, entry := range e.y.line(e.priced.axis, at)[:len(weight)] {
+				weight[k] += entry * entry
+			}
+		}
+	}
+	e.pricingTime += time.Since(started)
+}
+
+// exchangeWeighted makes the exchange and updates the rule's weights. Edge j becomes itself less v[j] times the chosen
+// edge, where v is the term's factor along the priced side.
+func (e *Engine) exchangeWeighted(r, q int) {
+	at, weight := q, e.priced.weight
+	if e.settings.Method == driver.Dual {
+		at = r
+	}
+	v, started := e.y.panel[e.priced.axis][e.y.terms], time.Now()
+	var products []float64
+	exact := weight[at]
+	if e.settings.Rule == driver.SteepestEdge {
+		products, exact = e.edgeProducts(at)
+	}
+	e.pricingTime += time.Since(started)
+
+	e.exchange(r, q, e.priced)
+
+	started = time.Now()
+	switch e.settings.Rule {
+	case driver.SteepestEdge:
+		if !(math.Abs(weight[at]-exact) <= driver.Parting*exact) {
+			e.report.Parted++
+		}
+		weight[at], products[at] = 0, 0
+		simd.Steepen(weight, products, v, exact/2)
+	case driver.Devex:
+		weight[at] = 1
+		updateDevex(weight, v, exact)
+	}
+	e.pricingTime += time.Since(started)
+}
+
+// edgeProducts returns the product of every edge with the chosen one, and the exact weight of that.
+func (e *Engine) edgeProducts(at int) (products []float64, exact float64) {
+	edge := e.y.panel[e.limited.axis][e.y.terms][:len(e.limited.variable)]
+	exact = 1 + simd.Dot(edge, edge)
+	if e.settings.Gram {
+		return e.gram.take(at, e.y.panel[e.priced.axis][:e.y.terms]), exact
+	}
+	products = e.priced.scratch
+	clear(products)
+	e.y.subtractLines(products, e.priced.axis, edge, nonzeros(e.limited.list, edge))
+	simd.Scale(products, -1, 0)
+	return products, exact
+}
+
+func updateDevex(weight, v []float64, chosen float64) {
+	if chosen > driver.DevexReset {
+		for k := range weight {
+			weight[k] = 1
+		}
+		return
+	}
+	for k, entry := range v[:len(weight)] {
+		if candidate := entry * entry * chosen; candidate > weight[k] {
+			weight[k] = candidate
+		}
+	}
+}

@@ -1,0 +1,149 @@
+package cpu
+
+import (
+	"math"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+)
+
+var infinity = math.Inf(1)
+
+func finite(x float64) bool { return math.Abs(x) < infinity }
+
+// SetBounds implements driver.Engine.
+func (e *Engine) SetBounds(which driver.Bounds) {
+	copy(e.lower, e.model.Lower)
+	copy(e.upper, e.model.Upper)
+	switch which {
+	case driver.BoxBounds:
+		for v := range e.lower {
+			e.lower[v], e.upper[v] = unitIfInfinite(e.lower[v]), unitIfInfinite(e.upper[v])
+		}
+	case driver.RayBounds:
+		clear(e.lower)
+		clear(e.upper)
+		v := e.cols.variable[e.chosen.at]
+		e.lower[v], e.upper[v] = e.chosen.sign, e.chosen.sign
+	}
+	e.placeAll()
+}
+
+func unitIfInfinite(bound float64) float64 {
+	if finite(bound) {
+		return 0
+	}
+	return math.Copysign(1, bound)
+}
+
+// SetCosts implements driver.Engine.
+func (e *Engine) SetCosts(which driver.Costs) {
+	clear(e.cost)
+	switch which {
+	case driver.ModelCosts:
+		copy(e.cost, e.model.Cost)
+	case driver.FarkasCosts:
+		e.cost[e.rows.variable[e.chosen.at]] = -e.chosen.sign
+	case driver.ViolationCosts:
+		for i, v := range e.rows.variable {
+			if e.rows.Violation(i) <= e.settings.Feasibility {
+				continue
+			}
+			if e.rows.Value[i] < e.lower[v] {
+				e.cost[v], e.lower[v], e.upper[v] = -1, -infinity, e.lower[v]
+			} else {
+				e.cost[v], e.lower[v], e.upper[v] = 1, e.upper[v], infinity
+			}
+			e.placeRow(i)
+		}
+	}
+}
+
+func (e *Engine) placeAll() {
+	for i := range e.rows.variable {
+		e.placeRow(i)
+	}
+	for j := range e.cols.variable {
+		e.placeColumn(j)
+	}
+}
+
+// placeRow gives row i the bounds of its variable.
+func (e *Engine) placeRow(i int) {
+	v := e.rows.variable[i]
+	e.rows.Lower[i], e.rows.Upper[i] = e.lower[v], e.upper[v]
+}
+
+// placeColumn rests column j's variable on a bound that it has, and gives its reduced cost the matching interval.
+func (e *Engine) placeColumn(j int) {
+	v := e.cols.variable[j]
+	state, lower, upper := driver.AtZero, 0.0, 0.0
+	if hasLower := finite(e.lower[v]); finite(e.upper[v]) && (e.states[v] == driver.AtUpper || !hasLower) {
+		state, lower = driver.AtUpper, -infinity
+	} else if hasLower {
+		state, upper = driver.AtLower, infinity
+	}
+	if e.lower[v] == e.upper[v] {
+		lower, upper = -infinity, infinity
+	}
+	e.states[v], e.cols.Lower[j], e.cols.Upper[j] = state, lower, upper
+}
+
+// resting returns the value of a nonbasic variable.
+func (e *Engine) resting(v int32) float64 {
+	switch e.states[v] {
+	case driver.AtLower:
+		return e.lower[v]
+	case driver.AtUpper:
+		return e.upper[v]
+	}
+	return 0
+}
+
+// span returns the distance between the bounds of column j's variable.
+func (e *Engine) span(j int) float64 {
+	v := e.cols.variable[j]
+	return e.upper[v] - e.lower[v]
+}
+
+// flip moves column j's boxed variable to its other bound, and returns the change in its value.
+func (e *Engine) flip(j int) float64 {
+	v := e.cols.variable[j]
+	before := e.resting(v)
+	e.states[v] = driver.AtLower + driver.AtUpper - e.states[v]
+	e.placeColumn(j)
+	return e.resting(v) - before
+}
+
+// Flip implements driver.Engine.
+func (e *Engine) Flip() {
+	for j := range e.cols.variable {
+		if e.cols.Violation(j) > e.settings.Optimality && finite(e.span(j)) {
+			e.flip(j)
+		}
+	}
+}
+
+// Shift implements driver.Engine.
+func (e *Engine) Shift(method driver.Method, p driver.Perturbation) {
+	room := func(v int32, size float64) float64 {
+		return (p.Absolute + p.Relative*math.Abs(size)) * driver.Jitter(p.Seed, int(v))
+	}
+	if method == driver.Primal {
+		for i, v := range e.rows.variable {
+			// A fixed variable leaves at the first chance and never returns, so it cannot cycle.
+			if x := e.rows.Value[i]; e.rows.Violation(i) > e.settings.Feasibility || p.All && e.lower[v] < e.upper[v] {
+				e.lower[v], e.upper[v] = min(e.lower[v], x-room(v, x)), max(e.upper[v], x+room(v, x))
+				e.placeRow(i)
+			}
+		}
+		return
+	}
+	for j, v := range e.cols.variable {
+		if e.cols.Violation(j) > e.settings.Optimality || p.All && e.lower[v] < e.upper[v] {
+			d := min(max(e.cols.Value[j], e.cols.Lower[j]), e.cols.Upper[j])
+			d += room(v, e.model.Cost[v]) * (unitIfInfinite(e.cols.Lower[j]) + unitIfInfinite(e.cols.Upper[j]))
+			e.cost[v] += d - e.cols.Value[j]
+			e.cols.Value[j] = d
+		}
+	}
+}

@@ -1,0 +1,228 @@
+package driver
+
+import (
+	"time"
+
+	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+)
+
+// Engine keeps the simplex state and carries out the driver's steps on it, in place. Between Load and Fetch only
+// scalars pass, apart from a basis to start from and an optional trace.
+//
+// The state describes A x + s = 0, with one logical s for each row. The variables are numbered columns first. For the
+// current basis it holds Y = BaseInv N, so that the basic values are -Y times the nonbasic ones, and the reduced costs
+// of the nonbasic variables. Besides the model's costs and bounds it has working ones, which the steps change.
+//
+// A step without an error result may finish later. If it fails, the next method that has one reports it.
+type Engine interface {
+	// Load takes a model of at least one row and column, and sets the slack basis. The kept leading rows and columns
+	// are those of the model loaded before, unchanged. Load returns the largest order of Gram matrix that fits.
+	Load(m *Model, keptRows, keptCols int) (gramLimit int, err error)
+
+	// Amend takes the loaded model's new costs and bounds for the given variables.
+	Amend(variables []int)
+
+	// SetBasis gives each variable a state. Refresh must follow.
+	SetBasis(states []State)
+
+	// Refresh rebuilds Y from A. A basic column that depends on the others gives way to a logical. It returns the
+	// number of variables that entered or left the basis for that reason.
+	Refresh() (repaired int, err error)
+
+	// SetBounds and SetCosts set the working bounds and costs. A nonbasic variable stays on its side if it can.
+	SetBounds(Bounds)
+	SetCosts(Costs)
+
+	// Primals computes the basic values, and Duals the reduced costs, by rounds of refinement against A from zero.
+	Primals(rounds int)
+	Duals(rounds int)
+
+	// Flip moves each boxed nonbasic variable whose reduced cost has the wrong sign to its other bound. Primals must
+	// follow.
+	Flip()
+
+	// Shift makes the basis feasible for a method, without moving the point or the duals: for Primal it widens the
+	// bounds of basic variables, and for Dual it changes the costs of nonbasic ones.
+	Shift(method Method, p Perturbation)
+
+	Measure() (Measures, error)
+
+	// Configure sets how the following steps behave.
+	Configure(Settings)
+
+	// Weigh starts the configured rule afresh, with exact weights for steepest edge.
+	Weigh()
+
+	// Run makes one window of pivots. The report's trace is valid until the next call.
+	Run() (Report, error)
+
+	// Fetch copies out the state of every variable.
+	Fetch() (Point, error)
+
+	// Account returns what the engine has spent since the last call.
+	Account() Account
+
+	Close() error
+}
+
+// Account is what an engine spent.
+type Account struct {
+	PricingTime time.Duration
+	Transfers   Transfers
+}
+
+// Transfers has the fields of engine.Transfers.
+type Transfers struct {
+	SetupBytes, LoopBytes, ResultBytes int64
+	LoopCopies, LoopSyncs              int64
+	Time                               time.Duration
+}
+
+// Model is a scaled minimisation. A is not scaled: the engine works with diag(RowScale) A diag(ColScale).
+type Model struct {
+	A                  colmajor.Matrix
+	RowScale, ColScale []float64 // powers of two
+
+	// One entry for each variable.
+	Cost, Lower, Upper []float64
+}
+
+// State says where a variable rests.
+type State int8
+
+// The states. AtZero is for a nonbasic variable without bounds.
+const (
+	Basic State = iota
+	AtLower
+	AtUpper
+	AtZero
+)
+
+// Bounds names a set of working bounds.
+type Bounds int
+
+const (
+	ModelBounds Bounds = iota
+
+	// BoxBounds are 0 where the model has a bound, and -1 or 1 where it has none. Every basis is dual feasible for
+	// them after Flip, and an optimal one is dual feasible for the model if any is: the dual method's phase 1.
+	BoxBounds
+
+	// RayBounds fix every variable at zero, except the one that was Blocked, at 1 or -1. The point is then its ray.
+	RayBounds
+)
+
+// Costs names a set of working costs.
+type Costs int
+
+const (
+	ModelCosts Costs = iota
+
+	// ViolationCosts charge 1 for each unit by which a basic variable violates a bound: the primal method's phase 1.
+	// Such a variable's bounds become the outside of that bound, until it leaves the basis.
+	ViolationCosts
+
+	// FarkasCosts charge only the violation that was Blocked. The prices are then a Farkas vector.
+	FarkasCosts
+)
+
+// Perturbation says how far inside its interval Shift puts each value: between one and two times
+// Absolute + Relative |bound or cost|, by Jitter. With All unset only the values that violate their interval are moved.
+type Perturbation struct {
+	Absolute, Relative float64
+	Seed               int
+	All                bool
+}
+
+// Jitter returns a number in [1, 2) that depends on its arguments alone, so that all engines draw the same.
+func Jitter(seed, variable int) float64 {
+	h := (uint64(seed)<<32 + uint64(variable) + 1) * 0x9e3779b97f4a7c15
+	h = (h ^ h>>32) * 0xd6e8feb86659fd93
+	h = (h ^ h>>32) * 0xd6e8feb86659fd93
+	return 1 + float64(h>>11)/(1<<53)
+}
+
+// Measures describes the current point under the working costs and bounds.
+type Measures struct {
+	Primal    float64 // the largest violation of a bound
+	PrimalSum float64
+	Dual      float64 // the largest reduced cost of the wrong sign
+	Unboxed   float64 // the largest of those that Flip cannot mend
+	Objective float64 // under the model's costs
+}
+
+// Method is a simplex method.
+type Method int
+
+// The methods.
+const (
+	Primal Method = iota
+	Dual
+)
+
+// Rule is a pivoting rule. GreatestIncrement, LeastRecent and the partial rules are for the primal method alone.
+type Rule int
+
+// The rules. docs/study.md defines them.
+const (
+	Bland Rule = iota
+	Dantzig
+	GreatestIncrement
+	LeastRecent
+	Partial
+	PartialDynamic
+	SteepestEdge
+	Devex
+)
+
+// Settings control the pivots.
+type Settings struct {
+	Method  Method
+	Rule    Rule
+	Gram    bool // steepest edge keeps the Gram matrix of the edges, in place of a pass over Y at each pivot
+	Segment int  // the size of a segment of the partial rules
+	Phase1  bool // the costs are ViolationCosts
+	Trace   bool
+	Budget  int // the pivots that may follow, over all windows
+
+	Feasibility, Optimality float64
+	Pivot                   float64 // the ratio tests ignore smaller entries
+	Drift                   float64 // the error in a pivot's row, relative to the pivot, that stops a window
+}
+
+// Stop says why a window ended.
+type Stop int
+
+const (
+	Running Stop = iota // the window is full
+	Done                // nothing is left to price
+	Blocked             // nothing limits the step: the primal is unbounded, or the dual is
+	Spent               // the budget allows no further pivot
+	Drifted             // Y is too inaccurate for the next pivot
+)
+
+// Report tells what a window did.
+type Report struct {
+	Stop       Stop
+	Pivots     int     // bound flips of the primal method included
+	Degenerate int     // pivots whose ratio test had no room beyond the tolerance
+	Parted     int     // pivots whose steepest-edge weight was far from its exact value
+	Violation  float64 // of the variable that was Blocked
+	Trace      []Pivot
+}
+
+// Pivot has the fields of engine.Pivot.
+type Pivot struct {
+	Entering, Leaving int
+	Step, Score       float64
+}
+
+// Point has one entry for each variable, and a price for each row, in scaled units.
+type Point struct {
+	States        []State
+	Values, Duals []float64
+	Prices        []float64 // a logical's working cost less its reduced cost
+}
+
+// Probe returns column j's entry in the vector by which the engines measure the error of a row of Y.
+func Probe(j int) float64 { return 2*Jitter(1<<20, j) - 3 }

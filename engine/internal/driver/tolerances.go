@@ -1,0 +1,46 @@
+package driver
+
+// Every tolerance of the method is here. They apply to the scaled model, whose entries are near 1. Those that the
+// engines use are exported, and reach the CUDA kernels through a generated header.
+const (
+	// Drop is the size below which an entry of a pivot's row or column is taken for a rounded zero. Dropping those
+	// keeps a sparse Y sparse.
+	Drop = 1e-14
+
+	// Singular is the least pivot that Refresh accepts.
+	Singular = 1e-11
+
+	// Parting is the relative error of a steepest-edge weight that is reported.
+	Parting = 1e-2
+
+	// DevexReset is the weight of an entering edge at which Devex starts a new reference framework.
+	DevexReset = 1e6
+
+	// Backtrack is how much larger an entry among the passed breakpoints must be for the long step to end there
+	// instead, for a safer pivot.
+	Backtrack = 1e3
+
+	// margin takes the user's tolerances to the working ones, so that an answer passes with room to spare.
+	margin = 1e-2
+
+	// tightening multiplies a tolerance under which an answer failed to verify.
+	tightening = 1e-2
+
+	// The ratio tests ignore entries below firstPivot. When that leaves a false certificate, the threshold falls
+	// towards leastPivot; when a fresh Y offers noise as a pivot, it rises towards mostPivot.
+	leastPivot = 1e-13
+	firstPivot = 1e-7
+	mostPivot  = 1e-5
+
+	// Y is refreshed when the error in a pivot's row exceeds firstDrift times the pivot. An ill-conditioned basis
+	// would be refreshed at every pivot, so soon after a refresh up to mostDrift is allowed.
+	firstDrift = 1e-5
+	mostDrift  = 1e-2
+
+	// A perturbation is perturbTolerances times the working tolerance, plus perturbRelative times the bound or cost.
+	perturbTolerances = 500
+	perturbRelative   = 5e-7
+)
+
+// certificateCuts are tried in turn on a Farkas vector or a ray: entries below that fraction of the largest are zeroed.
+var certificateCuts = [...]float64{1e-13, 0, 1e-15, 1e-11, 1e-9}

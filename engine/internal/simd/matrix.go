@@ -1,0 +1,33 @@
+package simd
+
+import "unsafe"
+
+// Matrix is column-major. Its columns are padded with zeros to a multiple of Align, and one spare column follows the
+// last, so that the fold works on whole tiles only.
+type Matrix struct {
+	Rows, Cols int
+	Stride     int
+	Data       []float64
+}
+
+// NewMatrix returns a matrix of zeros.
+func NewMatrix(rows, cols int) Matrix {
+	stride := Padded(rows)
+	if stride%64 == 0 && rows > 0 {
+		stride += Align // or a row would fall into a few cache sets
+	}
+	return Matrix{Rows: rows, Cols: cols, Stride: stride, Data: Aligned(stride * (cols + 1))}
+}
+
+// Col returns column j with its padding.
+func (m *Matrix) Col(j int) []float64 { return m.Data[j*m.Stride:][:Padded(m.Rows)] }
+
+// Aligned returns n zeros that start on a cache line.
+func Aligned(n int) []float64 {
+	const line = 64
+	data := make([]float64, n+line/8)
+	skip := int(-uintptr(unsafe.Pointer(&data[0])) % line / 8)
+	data = data[skip : skip+n : skip+n]
+	adviseHugePages(data)
+	return data
+}

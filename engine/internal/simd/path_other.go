@@ -1,0 +1,19 @@
+//go:build !amd64 || purego
+
+package simd
+
+var paths = []path{portable}
+
+// head returns how many of n entries the assembly kernels take: here none.
+func head(int) int { return 0 }
+
+var (
+	subtract1AVX2 = subtract1Go
+	subtract4AVX2 = subtract4Go
+	dotAVX2       = dotGo
+	scaleAVX2     = scaleGo
+	scoresAVX2    = scoresGo
+	ratiosAVX2    = ratiosGo
+	steepenAVX2   = steepenGo
+	atMostAVX2    = func(dst []int32, x []float64, limit float64) int { return len(atMostGo(dst[:0], x, 0, limit)) }
+)

@@ -1,0 +1,88 @@
+package simd
+
+import (
+	"runtime"
+	"sync/atomic"
+	"time"
+)
+
+// Job is work in numbered parts that do not depend on each other.
+type Job interface {
+	// Do does one part. No two calls that overlap in time have the same member.
+	Do(part, member int)
+}
+
+// Team shares jobs between its caller, who is member 0, and helper goroutines. Running a job allocates nothing.
+type Team struct {
+	job        Job
+	parts      int32
+	unclaimed  atomic.Int32
+	unfinished atomic.Int32
+	closed     atomic.Bool
+	wake       []chan struct{}
+}
+
+// patience is how long a helper polls for the next job before it sleeps. Waking a thread takes as long as a small job.
+const patience = 2 * time.Millisecond
+
+// NewTeam starts a team with the given number of members. Close stops it.
+func NewTeam(members int) *Team {
+	t := &Team{wake: make([]chan struct{}, members-1)}
+	for k := range t.wake {
+		t.wake[k] = make(chan struct{}, 1)
+		go t.help(k + 1)
+	}
+	return t
+}
+
+// Size returns the number of members.
+func (t *Team) Size() int { return len(t.wake) + 1 }
+
+// Run does parts 0 to parts-1 of the job, starting them in that order, and returns when all are done.
+func (t *Team) Run(job Job, parts int) {
+	t.job, t.parts = job, int32(parts)
+	t.unfinished.Store(t.parts)
+	t.unclaimed.Store(t.parts)
+	for _, wake := range t.wake[:max(0, min(len(t.wake), parts-1))] {
+		select {
+		case wake <- struct{}{}:
+		default:
+		}
+	}
+	t.work(0)
+	for t.unfinished.Load() > 0 {
+		runtime.Gosched()
+	}
+}
+
+// work does parts until none is unclaimed, and reports whether it did any.
+func (t *Team) work(member int) (worked bool) {
+	for left := t.unclaimed.Load(); left > 0; left = t.unclaimed.Load() {
+		if t.unclaimed.CompareAndSwap(left, left-1) {
+			t.job.Do(int(t.parts-left), member)
+			t.unfinished.Add(-1)
+			worked = true
+		}
+	}
+	return worked
+}
+
+func (t *Team) help(member int) {
+	for range t.wake[member-1] {
+		for last := time.Now(); time.Since(last) < patience && !t.closed.Load(); runtime.Gosched() {
+			if t.work(member) {
+				last = time.Now()
+			}
+		}
+	}
+}
+
+// Close stops the helpers.
+func (t *Team) Close() {
+	if t.closed.Swap(true) {
+		return
+	}
+	for _, wake := range t.wake {
+		close(wake)
+	}
+}

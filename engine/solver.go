@@ -1,0 +1,165 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
+)
+
+// Solver keeps a problem in an engine across solves, and starts each from the basis of the last. A GPU is sent only
+// what has changed. A Solver is for one goroutine at a time, and must be closed.
+type Solver struct {
+	opts    Options
+	problem *model.Problem // nil once closed
+	a       colmajor.Matrix
+	started time.Time
+
+	engine driver.Engine // nil before the first solve, and after a failure
+	driver *driver.Driver
+	device Device
+
+	// What the engine has not been told.
+	basis                    *model.Basis // to start from, if it must be loaded again
+	newRows                  [][]float64
+	grown                    bool
+	changedCols, changedRows map[int]bool
+}
+
+// ErrClosed is returned by the methods of a Solver that is closed, or that NewSolver did not make.
+var ErrClosed = errors.New("the solver is closed")
+
+// NewSolver returns a Solver with its own copy of p.
+func NewSolver(p *model.Problem, opts *Options) (*Solver, error) {
+	s, err := newSolver(p, opts)
+	if err != nil {
+		return nil, err
+	}
+	own := s.problem
+	s.a.Data = slices.Clone(s.a.Data)
+	own.A, own.Cost, own.Integer = s.a.Gonum(), slices.Clone(p.Cost), nil
+	own.RowLower, own.RowUpper = rowBounds(p)
+	own.Lower, own.Upper = make([]float64, s.a.Cols), make([]float64, s.a.Cols)
+	for j := range own.Lower {
+		own.Lower[j], own.Upper[j] = p.ColumnBounds(j)
+	}
+	own.RowNames, own.ColumnNames = make([]string, s.a.Rows), make([]string, s.a.Cols)
+	copy(own.RowNames, p.RowNames)
+	copy(own.ColumnNames, p.ColumnNames)
+	s.basis = cloneBasis(s.basis)
+	s.changedCols, s.changedRows = map[int]bool{}, map[int]bool{}
+	return s, nil
+}
+
+func rowBounds(p *model.Problem) (lower, upper []float64) {
+	rows, _ := p.Dims()
+	lower, upper = make([]float64, rows), make([]float64, rows)
+	for i := range rows {
+		lower[i], upper[i] = p.RowBounds(i)
+	}
+	return lower, upper
+}
+
+func cloneBasis(b *model.Basis) *model.Basis {
+	if b == nil {
+		return nil
+	}
+	return &model.Basis{Columns: slices.Clone(b.Columns), Rows: slices.Clone(b.Rows)}
+}
+
+// Solve solves the problem as it stands, like the function Solve. The limits of the options apply to each call.
+func (s *Solver) Solve(ctx context.Context) (*Result, error) {
+	if s.problem == nil {
+		return nil, ErrClosed
+	}
+	return s.solve(ctx, time.Now())
+}
+
+func (s *Solver) solve(ctx context.Context, started time.Time) (*Result, error) {
+	if s.started = started; s.opts.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, started.Add(s.opts.TimeLimit))
+		defer cancel()
+	}
+	s.joinRows()
+	result, run := &Result{Engine: s.opts.Engine}, s.runDriver
+	if s.opts.Engine == Reference {
+		run = s.runReference
+	}
+	if err := run(ctx, result); err != nil {
+		return nil, errors.Join(err, s.release())
+	}
+	result.Time = time.Since(started)
+	s.opts.Logger.InfoContext(ctx, "solved", "status", result.Status, "objective", result.Objective,
+		"iterations", result.Iterations, "time", result.Time)
+	return result, nil
+}
+
+func (s *Solver) runDriver(ctx context.Context, result *Result) (err error) {
+	if result.Warnings, err = s.update(); err != nil {
+		return err
+	}
+	outcome, err := s.driver.Solve(ctx)
+	if err != nil {
+		return err
+	}
+	account := s.engine.Account()
+	result.Solution, result.Iterations, result.Device = outcome.Solution, outcome.Iterations, s.device
+	result.Method, result.Rule = methods[outcome.Method], rules[outcome.Rule]
+	result.PricingTime, result.Transfers = account.PricingTime, Transfers(account.Transfers)
+	result.judge(outcome.Residuals, outcome.Failure)
+	s.basis, s.opts.Basis = cloneBasis(&result.Basis), nil
+	return nil
+}
+
+// update brings the engine up to date, and returns the warnings about a basis that the user gave.
+func (s *Solver) update() (warnings []string, err error) {
+	if s.engine == nil {
+		matrix := 8 * int64(len(s.a.Data))
+		if s.engine, s.device, err = open(&s.opts, s.opts.MaxMemory-matrix); err != nil {
+			return nil, err
+		}
+		s.driver, s.grown = driver.New(s.engine, s.config()), true
+	} else {
+		s.driver.Amend(slices.Sorted(maps.Keys(s.changedCols)), slices.Sorted(maps.Keys(s.changedRows)))
+	}
+	clear(s.changedCols)
+	clear(s.changedRows)
+	if !s.grown {
+		return nil, nil
+	}
+	s.grown = false
+	if err := s.driver.Load(s.problem); err != nil || s.basis == nil {
+		return nil, err
+	}
+	if warnings, err = s.driver.SetBasis(s.basis); s.opts.Basis == nil {
+		warnings = nil
+	}
+	return warnings, err
+}
+
+// release closes the engine. The next solve opens another.
+func (s *Solver) release() error {
+	engine := s.engine
+	if s.engine, s.driver = nil, nil; engine == nil {
+		return nil
+	}
+	return engine.Close()
+}
+
+// Close frees the engine's threads and device memory. Closing twice does no harm.
+func (s *Solver) Close() error {
+	s.problem = nil
+	return s.release()
+}
+
+// fits checks that the problem may grow by some rows and columns.
+func (s *Solver) fits(rows, cols int) error {
+	return memory.Check(len(s.problem.RowLower)+rows, len(s.problem.Cost)+cols, s.opts.MaxMemory)
+}

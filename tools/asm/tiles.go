@@ -1,0 +1,78 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// tall is the height of a tile in vectors. Three by four fills the 16 AVX2 registers, and three by eight nearly fills
+// the 32 of AVX-512.
+const tall = 3
+
+// tiles generates the fold's micro-kernel for vectors of the given number of lanes and tiles of the given width.
+func tiles(name string, vector func() reg.VecVirtual, lanes, width int) {
+	TEXT(name, NOSPLIT, "func(c []float64, columns, tops []int, a, b []float64)")
+	Pragma("noescape")
+	c, columns, tops, a := base("c"), base("columns"), base("tops"), base("a")
+	remaining := Load(Param("tops").Len(), GP64())
+	firstB, endB := base("b"), Load(Param("b").Len(), GP64())
+	LEAQ(Mem{Base: firstB, Index: endB, Scale: 8}, endB)
+	bytes := 8 * lanes
+
+	Label("tile")
+	top, b := GP64(), GP64()
+	MOVQ(Mem{Base: tops}, top)
+	LEAQ(Mem{Base: c, Index: top, Scale: 8}, top)
+	MOVQ(firstB, b)
+	column := func(j int) Mem {
+		offset := GP64()
+		MOVQ(Mem{Base: columns, Disp: 8 * j}, offset)
+		return Mem{Base: top, Index: offset, Scale: 8}
+	}
+	sums := make([][tall]reg.VecVirtual, width)
+	for j := range sums {
+		// The tile below is the next one, unless it is skipped.
+		below := column(j).Offset(tall * bytes)
+		for at := 0; at < tall*bytes; at += 64 {
+			PREFETCHT0(below.Offset(at + 56))
+		}
+		for i := range tall {
+			sums[j][i] = vector()
+			VXORPD(sums[j][i], sums[j][i], sums[j][i])
+		}
+	}
+
+	Label("terms")
+	const unroll = 4
+	for k := range unroll {
+		var left [tall]reg.VecVirtual
+		for i := range left {
+			left[i] = vector()
+			VMOVUPD(Mem{Base: a, Disp: (k*tall + i) * bytes}, left[i])
+		}
+		for j := range sums {
+			right := vector()
+			VBROADCASTSD(Mem{Base: b, Disp: 8 * (k*width + j)}, right)
+			for i := range left {
+				VFMADD231PD(left[i], right, sums[j][i])
+			}
+		}
+	}
+	ADDQ(U32(unroll*tall*bytes), a)
+	ADDQ(U32(unroll*width*8), b)
+	CMPQ(b, endB)
+	JB(LabelRef("terms"))
+
+	for j := range sums {
+		at := column(j)
+		for i, sum := range sums[j] {
+			VADDPD(at.Offset(i*bytes), sum, sum)
+			VMOVUPD(sum, at.Offset(i*bytes))
+		}
+	}
+	ADDQ(U8(8), tops)
+	DECQ(remaining)
+	JNZ(LabelRef("tile"))
+	leave()
+}
