@@ -31,9 +31,6 @@ type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
-// commands holds the constructor of each command, added by the file that defines it.
-var commands []func() *cobra.Command
-
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal kills
@@ -50,9 +47,10 @@ Exit codes: 0 optimal, infeasible or unbounded; 1 an error; 2 wrong usage; 3 sto
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	for _, newCommand := range commands {
-		root.AddCommand(newCommand())
-	}
+	root.AddCommand(
+		newSolveCommand(), newVerifyCommand(), newConvertCommand(), newBatchCommand(), newGenCommand(),
+		newDevicesCommand(), newVersionCommand(),
+	)
 	return root
 }
 

@@ -40,3 +40,12 @@ func count(n int, noun string) string {
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
 }
+
+// texts returns names as plain strings.
+func texts[T ~string](names []T) []string {
+	out := make([]string, len(names))
+	for k, name := range names {
+		out[k] = string(name)
+	}
+	return out
+}

@@ -1,0 +1,204 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gpusimplex/gpusimplex/engine"
+	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/host/mps"
+	"github.com/gpusimplex/gpusimplex/internal/atomicfile"
+)
+
+type solveCommand struct {
+	opts                                   engine.Options
+	json, ranging, verbose                 bool
+	solution, trace, readBasis, writeBasis string
+
+	outputs map[string]*atomicfile.File // by path
+}
+
+func newSolveCommand() *cobra.Command {
+	c := &solveCommand{outputs: map[string]*atomicfile.File{}}
+	cmd := &cobra.Command{
+		Use:   "solve MODEL",
+		Short: "Solve a model and verify the answer",
+		Long: `Solve a model and verify the answer.
+
+MODEL is an MPS, CPLEX LP or NumPy .npz file, compressed or not, or - for standard input.`,
+		Example: "  gpusimplex solve testdata/workshop.mps --ranging",
+		Args:    arguments("MODEL"),
+		RunE:    func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
+	}
+	flags := cmd.Flags()
+	addSolverFlags(flags, &c.opts)
+	flags.IntVar(&c.opts.Threads, "threads", 0, "threads of the CPU engine (default one for each core)")
+	flags.IntVar(&c.opts.Device, "device", 0, "which GPU, as \"gpusimplex devices\" numbers them")
+	flags.BoolVar(&c.json, "json", false, "print one JSON object in place of the summary")
+	flags.BoolVar(&c.ranging, "ranging", false, "add the ranges of the costs and right-hand sides")
+	flags.BoolVar(&c.verbose, "verbose", false, "log the phases, refreshes and perturbations on standard error")
+	flags.StringVar(&c.solution, "solution", "", "write the solution to `file`: CSV if it ends in .csv, otherwise JSON")
+	flags.StringVar(&c.trace, "trace", "", "write every pivot to `file`, as CSV")
+	flags.StringVar(&c.readBasis, "read-basis", "", "start from the basis in `file`, in MPS basis format")
+	flags.StringVar(&c.writeBasis, "write-basis", "", "write the final basis to `file`, in MPS basis format")
+	return cmd
+}
+
+func (c *solveCommand) run(cmd *cobra.Command, path string) error {
+	if err := c.opts.Validate(); err != nil {
+		return err
+	}
+	defer func() {
+		for _, file := range c.outputs {
+			file.Discard()
+		}
+	}()
+	if err := c.createOutputs(path); err != nil {
+		return err
+	}
+	a, err := c.solve(cmd, path)
+	if errors.Is(err, context.Canceled) {
+		interrupted := &engine.Result{Solution: model.Solution{Status: model.Interrupted}}
+		return errors.Join(c.print(cmd, &answer{problem: &model.Problem{}, result: interrupted}), errNoAnswer)
+	}
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(c.save(cmd, a), c.print(cmd, a)); err != nil {
+		return err
+	}
+	if !a.result.Status.Answered() {
+		return errNoAnswer
+	}
+	return nil
+}
+
+// createOutputs starts the output files before the solve, so that a bad path does not waste it.
+func (c *solveCommand) createOutputs(input string) (err error) {
+	for _, path := range []string{c.solution, c.trace, c.writeBasis} {
+		switch {
+		case path == "":
+			continue
+		case c.outputs[path] != nil:
+			return usagef("%s is given for two outputs", path)
+		case sameFile(path, input):
+			return usagef("writing %s would replace the model", path)
+		}
+		file, err := atomicfile.Create(path)
+		if err != nil {
+			return err
+		}
+		c.outputs[path] = file
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && first.Mode().IsRegular() && os.SameFile(first, second)
+}
+
+func (c *solveCommand) solve(cmd *cobra.Command, path string) (*answer, error) {
+	started := time.Now()
+	p, warnings, err := readModel(cmd, path, c.opts.MaxMemory)
+	if err != nil {
+		return nil, err
+	}
+	a := &answer{problem: p, warnings: warnings}
+	note := func(warnings ...string) {
+		warn(cmd, warnings...)
+		a.warnings = append(a.warnings, warnings...)
+	}
+	note(relaxationWarning(p)...)
+	if c.readBasis != "" {
+		if c.opts.Basis, err = readBasis(c.readBasis, p, note); err != nil {
+			return nil, err
+		}
+	}
+	a.readTime = time.Since(started)
+
+	if c.trace != "" {
+		c.opts.Trace = traceWriter(c.outputs[c.trace], p)
+	}
+	if c.verbose {
+		c.opts.Logger = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelDebug}))
+	}
+	progress := newProgressLine(cmd.ErrOrStderr())
+	if progress.onTerminal && !c.verbose {
+		c.opts.Progress = progress.show
+	}
+	a.result, err = engine.Solve(cmd.Context(), p, &c.opts)
+	progress.erase()
+	if err != nil {
+		return nil, err
+	}
+	note(a.result.Warnings...)
+	if c.ranging {
+		if a.ranges, err = engine.Ranging(p, &a.result.Solution); err != nil {
+			note(fmt.Sprintf("no ranges: %v", err))
+		}
+	}
+	return a, nil
+}
+
+func readBasis(path string, p *model.Problem, note func(...string)) (*model.Basis, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return mps.ReadBasis(file, p, model.ReadOptions{Name: path, Warn: func(w string) { note(w) }})
+}
+
+// save finishes the output files. One that fails does not stop the others.
+func (c *solveCommand) save(cmd *cobra.Command, a *answer) error {
+	writeSolution := func(w io.Writer) error { return writeJSON(w, a.report()) }
+	if strings.EqualFold(filepath.Ext(c.solution), ".csv") {
+		writeSolution = a.writeCSV
+	}
+	writeBasis := func(w io.Writer) error {
+		return mps.WriteBasis(w, a.problem, &a.result.Basis, model.WriteOptions{Warn: func(w string) { warn(cmd, w) }})
+	}
+	finish := func(path string, write func(io.Writer) error) error {
+		if path == "" {
+			return nil
+		}
+		if err := write(c.outputs[path]); err != nil {
+			return fmt.Errorf("cannot write %s: %w", path, err)
+		}
+		return c.outputs[path].Commit()
+	}
+	return errors.Join(
+		finish(c.solution, writeSolution), finish(c.writeBasis, writeBasis),
+		finish(c.trace, func(io.Writer) error { return nil }),
+	)
+}
+
+func (c *solveCommand) print(cmd *cobra.Command, a *answer) error {
+	if c.json {
+		return writeJSON(cmd.OutOrStdout(), a.report())
+	}
+	return a.writeSummary(cmd.OutOrStdout())
+}
+
+// answer is what a solve has to report.
+type answer struct {
+	problem  *model.Problem
+	result   *engine.Result
+	ranges   *engine.Ranges
+	readTime time.Duration
+	warnings []string
+}
+
+func (a *answer) relaxed() bool { return slices.Contains(a.problem.Integer, true) }

@@ -1,0 +1,52 @@
+package main
+
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gpusimplex/gpusimplex/engine"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
+)
+
+func newVersionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "version",
+		Short: "Show the version, the engines built in and the vector path in use",
+		Args:  arguments(),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			version := "(devel)"
+			if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+				version = info.Main.Version
+			}
+			out := newTable(cmd.OutOrStdout())
+			fmt.Fprintf(out, "gpusimplex\t%s, %s %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+			fmt.Fprintf(out, "engines\t%s\n", strings.Join(texts(engine.Engines()), ", "))
+			fmt.Fprintf(out, "vector path\t%s\n", engine.VectorPath())
+			return out.Flush()
+		},
+	}
+}
+
+func newDevicesCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "devices",
+		Short: "List the GPUs",
+		Args:  arguments(),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			devices, err := engine.Devices()
+			if err != nil {
+				return err
+			}
+			out := newTable(cmd.OutOrStdout())
+			fmt.Fprintln(out, "device\tname\tmemory")
+			for _, d := range devices {
+				fmt.Fprintf(out, "%d\t%s\t%s\n", d.Index, printable(d.Name), memory.Format(d.Memory))
+			}
+			return out.Flush()
+		},
+	}
+}
