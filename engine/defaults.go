@@ -63,7 +63,7 @@ func (s *Solver) config() driver.Config {
 	o := &s.opts
 	config := driver.Config{
 		Segment: o.SegmentSize, NoScale: o.NoScale, Tolerances: o.tolerances(), Iterations: o.IterationLimit,
-		Log: o.Logger,
+		Log: o.Logger, Threads: o.Threads,
 	}
 	if k := slices.Index(rules, o.Rule); k >= 0 {
 		config.Rule = new(driver.Rule(k))

@@ -6,6 +6,8 @@ import (
 	"math"
 	"reflect"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
 
@@ -41,7 +43,11 @@ func (p *Problem) Validate() error {
 	if p.A == nil {
 		return nil
 	}
-	for k, a := range colmajor.Of(p.A, rows, cols).Data {
+	entries := colmajor.Of(p.A, rows, cols).Data
+	if finite(floats.Sum(entries)) {
+		return nil // far quicker than a look at each
+	}
+	for k, a := range entries {
 		if !finite(a) {
 			i, j := k%rows, k/rows
 			return invalid("the coefficient in row %d (%q), column %d (%q) is %v", i, p.RowName(i), j, p.ColumnName(j), a)

@@ -15,5 +15,7 @@ func main() {
 	ratios()
 	atMost()
 	steepen()
+	dots32()
+	add32()
 	Generate()
 }

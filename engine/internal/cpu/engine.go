@@ -125,6 +125,7 @@ func (e *Engine) Configure(settings driver.Settings) {
 	if settings.Method == driver.Dual {
 		e.priced, e.limited = e.limited, e.priced
 	}
+	e.settings.Gram = settings.Gram && e.keepsEdges()
 }
 
 // tolerance returns how far a value of the side may lie outside its interval.

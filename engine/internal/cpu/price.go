@@ -11,8 +11,10 @@ import (
 func (e *Engine) price() (c choice, found bool) {
 	started := time.Now()
 	s := e.priced
-	if e.pricer != nil && e.settings.Method == driver.Primal {
-		c.at, c.score = e.pricer.Price(View{e})
+	if e.pricedOutside() {
+		if c.at = e.pricer.Price(View{e}); c.at >= 0 && e.settings.Trace {
+			c.score = e.scoreOf(c.at)
+		}
 	} else {
 		c.at, c.score = e.choose()
 	}

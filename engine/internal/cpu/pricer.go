@@ -1,12 +1,14 @@
 package cpu
 
-import "github.com/gpusimplex/gpusimplex/engine/internal/driver"
+import (
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+)
 
 // Pricer chooses the entering variables of the primal method in the engine's place.
 type Pricer interface {
-	// Price returns the position of the column that enters, and its score. The position is -1 if no column is
-	// eligible or the pricer has failed.
-	Price(View) (at int, score float64)
+	// Price returns the position of the column that enters, or -1 if none is eligible or the pricer has failed.
+	Price(View) int
 	Err() error
 }
 
@@ -64,4 +66,24 @@ func (v View) Inverse(dst []float64) {
 			copy(dst[k*rows:][:rows], e.line(&e.rows, j))
 		}
 	}
+}
+
+func (e *Engine) pricedOutside() bool { return e.pricer != nil && e.settings.Method == driver.Primal }
+
+// keepsEdges reports whether the engine keeps steepest-edge weights. A Pricer computes its own.
+func (e *Engine) keepsEdges() bool {
+	return e.settings.Rule == driver.SteepestEdge && !e.pricedOutside()
+}
+
+// scoreOf returns the score of the column that a Pricer chose.
+func (e *Engine) scoreOf(q int) float64 {
+	weight := e.cols.weight[q]
+	switch e.settings.Rule {
+	case driver.GreatestIncrement:
+		return e.increment(q)
+	case driver.SteepestEdge:
+		column := e.line(&e.rows, q)
+		weight = 1 + simd.Dot(column, column)
+	}
+	return e.cols.Value[q] * e.cols.Value[q] / weight
 }

@@ -21,7 +21,7 @@ func (e *Engine) Weigh() {
 		for k := range weight {
 			weight[k] += e.gram.stored.Col(k)[k]
 		}
-	} else if e.settings.Rule == driver.SteepestEdge {
+	} else if e.keepsEdges() {
 		for at := range e.limited.variable {
 			for k, entry := range e.y.line(e.priced.axis, at)[:len(weight)] {
 				weight[k] += entry * entry
@@ -41,7 +41,7 @@ func (e *Engine) exchangeWeighted(r, q int) {
 	v, started := e.y.panel[e.priced.axis][e.y.terms], time.Now()
 	var products []float64
 	exact := weight[at]
-	if e.settings.Rule == driver.SteepestEdge {
+	if e.keepsEdges() {
 		products, exact = e.edgeProducts(at)
 	}
 	e.pricingTime += time.Since(started)
@@ -49,14 +49,17 @@ func (e *Engine) exchangeWeighted(r, q int) {
 	e.exchange(r, q, e.priced)
 
 	started = time.Now()
-	switch e.settings.Rule {
-	case driver.SteepestEdge:
+	switch {
+	case e.keepsEdges():
 		if !(math.Abs(weight[at]-exact) <= driver.Parting*exact) {
 			e.report.Parted++
 		}
+		if e.settings.Gram {
+			exact = weight[at] // an exact value among inexact products would make their errors grow at every pivot
+		}
 		weight[at], products[at] = 0, 0
 		simd.Steepen(weight, products, v, exact/2)
-	case driver.Devex:
+	case e.settings.Rule == driver.Devex:
 		weight[at] = 1
 		updateDevex(weight, v, exact)
 	}

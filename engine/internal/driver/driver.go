@@ -16,6 +16,7 @@ type Config struct {
 	Method     *Method // nil lets the driver choose
 	Rule       *Rule
 	Segment    int
+	Threads    int
 	NoScale    bool
 	Tolerances verify.Tolerances // neither is zero
 	Iterations int               // the most for one solve
@@ -74,6 +75,7 @@ type solve struct {
 	pivot, drift            float64
 
 	round     int
+	crashed   bool
 	ray       []float64 // a ray that awaits a feasible point
 	raySlope  float64
 	fallback  *Outcome // a verified answer that holds by less than the user's tolerance
@@ -101,6 +103,8 @@ func (d *Driver) Solve(ctx context.Context) (Outcome, error) {
 	s.optimality = margin * d.config.Tolerances.Optimality * s.costUnit
 	s.reportDue = time.Now().Add(reportInterval)
 
+	s.config.Log.Debug("start", "rows", d.rows, "columns", d.cols)
+	s.crash()
 	for ; !s.over; s.round++ {
 		s.mend(s.restore())
 	}

@@ -225,4 +225,7 @@ type Point struct {
 }
 
 // Probe returns column j's entry in the vector by which the engines measure the error of a row of Y.
-func Probe(j int) float64 { return 2*Jitter(1<<20, j) - 3 }
+func Probe(j int) float64 { return 2*Jitter(ProbeSeed, j) - 3 }
+
+// ProbeSeed differs from the seed of every perturbation.
+const ProbeSeed = 1 << 30

@@ -39,7 +39,7 @@ func (s *solve) primal(m Measures) {
 // dual runs the dual method. If its phase 1 finds no dual feasible basis, the shifts leave the question of
 // feasibility to settle, and the next round finds the ray.
 func (s *solve) dual(m Measures) {
-	if s.round == 0 && m.Unboxed > s.optimality/margin {
+	if s.round == 0 && !s.crashed && m.Unboxed > s.optimality/margin {
 		first := phase{Dual, true}
 		s.engine.SetBounds(BoxBounds)
 		s.flip(first)

@@ -45,24 +45,24 @@ func largestProduct(x, factors []float64) (largest float64) {
 
 // sampleColumns returns the nonzeros of each sparse column, and enough of each dense one that all rows are seen often.
 func sampleColumns(a colmajor.Matrix) [][]sample {
-	const seen = 48
+	const seen = 16
 	want := max(seen, seen*a.Rows/a.Cols)
 	columns := make([][]sample, a.Cols)
-	var found []sample
+	all := make([]sample, 0, a.Cols*min(want+want/4, 2*seen))
 	for j := range columns {
-		col := a.Col(j)
+		col, first := a.Col(j), len(all)
 		for _, stride := range []int{max(1, a.Rows/want), 1} {
-			found = found[:0]
+			all = all[:first]
 			for i := j % stride; i < len(col); i += stride {
 				if col[i] != 0 {
-					found = append(found, sample{int32(i), roughLog(col[i])})
+					all = append(all, sample{int32(i), roughLog(col[i])})
 				}
 			}
-			if stride == 1 || 2*len(found) >= want {
+			if stride == 1 || 2*(len(all)-first) >= want {
 				break
 			}
 		}
-		columns[j] = slices.Clone(found)
+		columns[j] = all[first:]
 	}
 	return columns
 }
@@ -109,13 +109,12 @@ func balance(columns [][]sample, rows int) []float64 {
 // invertToPowers replaces each size by a power of two near its inverse, and a zero by 1. It rounds about the median,
 // so that nearly equal sizes get equal factors.
 func invertToPowers(sizes []float64) {
-	logs := nonzeroLogs(sizes)
-	centre := median(logs)
+	centre := medianLog(sizes)
 	centre -= math.Round(centre)
 	for k, size := range sizes {
 		sizes[k] = 1
 		if size > 0 {
-			sizes[k] = power(centre - math.Log2(size))
+			sizes[k] = power(centre - float64(roughLog(size)))
 		}
 	}
 }
@@ -124,17 +123,16 @@ func invertToPowers(sizes []float64) {
 func power(log float64) float64 { return math.Ldexp(1, int(math.Round(max(-300, min(log, 300))))) }
 
 // typical returns the median size of the finite nonzero entries, or 1 if there is none.
-func typical(vectors ...[]float64) float64 {
-	return power(median(nonzeroLogs(slices.Concat(vectors...))))
-}
+func typical(vectors ...[]float64) float64 { return power(medianLog(vectors...)) }
 
-func nonzeroLogs(values []float64) (logs []float64) {
-	for _, x := range values {
+func medianLog(vectors ...[]float64) float64 {
+	var logs []float64
+	for _, x := range slices.Concat(vectors...) {
 		if x != 0 && !math.IsInf(x, 0) {
-			logs = append(logs, math.Log2(math.Abs(x)))
+			logs = append(logs, float64(roughLog(x)))
 		}
 	}
-	return logs
+	return median(logs)
 }
 
 // median returns the median of a thousand or so evenly spaced values, or zero if there is none.

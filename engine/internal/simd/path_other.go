@@ -15,5 +15,7 @@ var (
 	scoresAVX2    = scoresGo
 	ratiosAVX2    = ratiosGo
 	steepenAVX2   = steepenGo
+	dots32AVX2    = dots32Go
+	add32AVX2     = add32Go
 	atMostAVX2    = func(dst []int32, x []float64, limit float64) int { return len(atMostGo(dst[:0], x, 0, limit)) }
 )

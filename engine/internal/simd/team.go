@@ -86,3 +86,12 @@ func (t *Team) Close() {
 		close(wake)
 	}
 }
+
+// Each runs do on about equal spans of 0 to count-1, one for each part. Unlike Run, it allocates.
+func (t *Team) Each(count, parts int, do func(part, first, end int)) {
+	t.Run(jobFunc(func(part int) { do(part, part*count/parts, (part+1)*count/parts) }), parts)
+}
+
+type jobFunc func(part int)
+
+func (f jobFunc) Do(part, _ int) { f(part) }

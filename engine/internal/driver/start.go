@@ -1,0 +1,28 @@
+package driver
+
+import "github.com/gpusimplex/gpusimplex/engine/internal/crash"
+
+// crash replaces the slack basis by a guess at the optimal one, unless the user chose how to pivot. It runs on the
+// host, before the first pivot, whichever the engine.
+func (s *solve) crash() {
+	if !s.basis.slack || s.config.Rule != nil || s.config.Method != nil || s.rows*s.cols < int(crash.Env("MIN", 300000)) {
+		return
+	}
+	guess := crash.Basis(s.ctx, (*crash.Model)(s.model), s.config.Threads)
+	if guess == nil {
+		return
+	}
+	states := make([]State, len(guess.Basic))
+	for v := range states {
+		if states[v] = AtLower; guess.Basic[v] {
+			states[v] = Basic
+		} else if guess.Upper[v] {
+			states[v] = AtUpper
+		}
+	}
+	s.config.Log.Debug("crash", "steps", guess.Steps)
+	repaired, err := s.install(states)
+	s.config.Log.Debug("crash basis", "repaired", repaired)
+	s.check(err)
+	s.crashed = true
+}
