@@ -1,18 +1,71 @@
 # Tools that the targets need are installed into build/.
 
 GO ?= go
+PYTHON ?= python3
+BUILD := $(CURDIR)/build
 
-.PHONY: all test test-go clean
+.PHONY: all test test-go lint corpus asm check-asm check-portable dist clean
 
 all:
 	CGO_ENABLED=0 $(GO) build -o bin/gpusimplex ./cmd/gpusimplex
+
+include tools/cuda.mk tools/peers/peers.mk
 
 test: test-go test-standin
 
 test-go:
 	$(GO) test $(TESTFLAGS) ./...
 
+# make corpus DIR=folder [ENGINE=cuda] [DEVICE=gpu] [FLAGS="-method dual -max-rows 999"]
+ENGINE ?= cpu
+DEVICE ?= standin
+ifeq ($(filter cuda offload,$(ENGINE)),)
+corpus:
+	$(GO) run ./tools/corpus -engine $(ENGINE) $(FLAGS) $(DIR)
+else
+corpus: $(if $(filter gpu,$(DEVICE)),link,$(STANDIN_LIBRARIES))
+	$(if $(filter gpu,$(DEVICE)),$(GPU_ENV),$(STANDIN_ENV)) $(GO) run -tags cuda ./tools/corpus -engine $(ENGINE) $(FLAGS) $(DIR)
+endif
+
+SIMD := engine/internal/simd
+
+asm:
+	cd tools/asm && $(GO) run . -pkg simd -out ../../$(SIMD)/kernels_amd64.s -stubs ../../$(SIMD)/kernels_amd64.go
+
+check-asm: asm
+	git diff --exit-code $(SIMD)/kernels_amd64.s $(SIMD)/kernels_amd64.go
+
+check-portable:
+	$(GO) test -tags purego ./$(SIMD) ./engine/internal/crash
+	for target in linux/arm64 darwin/arm64 windows/amd64; do \
+		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build ./engine/... ./host/... || exit 1; \
+	done
+	CGO_ENABLED=0 GOOS=windows $(GO) build -o /dev/null ./cmd/gpusimplex
+
+LINTER := $(BUILD)/tools/golangci-lint
+
+$(LINTER):
+	GOBIN=$(@D) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+$(BUILD)/pylint/installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check ruff==0.17.8 mypy==2.5.0
+	touch $@
+
+lint: $(LINTER) $(BUILD)/pylint/installed $(STANDIN_LIBRARIES)
+	$(GO) vet ./...
+	$(STANDIN_ENV) $(GO) vet -tags cuda ./...
+	$(LINTER) run ./...
+	$(STANDIN_ENV) $(LINTER) run --build-tags cuda ./...
+	cd tools/asm && $(GO) vet ./... && $(LINTER) run ./...
+	$(BUILD)/pylint/bin/ruff check .
+	$(BUILD)/pylint/bin/ruff format --check .
+	$(BUILD)/pylint/bin/mypy tools/peers
+
+# The source archive of the last commit.
+dist:
+	mkdir -p dist
+	git archive --prefix=gpusimplex/ -o dist/gpusimplex-$$(git describe --tags --always).tar.gz HEAD
+
 clean:
 	rm -rf bin build dist
-
--include tools/cuda.mk tools/peers/peers.mk

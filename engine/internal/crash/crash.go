@@ -7,11 +7,8 @@ package crash
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
@@ -30,64 +27,62 @@ type Guess struct {
 	Steps        int
 }
 
-func Env(k string, d float64) float64 {
-	if f, err := strconv.ParseFloat(os.Getenv(k), 64); err == nil {
-		return f
-	}
-	return d
-}
-
 const (
 	period = 16 // steps between two looks at the guess
 
-	// The search ends when a period changes fewer variables than this many for each sweep's worth of work. The
-	// simplex method then mends the rest more cheaply.
-	changesPerSweep = 1.0
+	// A period is quiet if it changes fewer variables than it does sweeps' worth of work. After some in a row, the
+	// simplex method mends the rest more cheaply.
+	quietPeriods = 2
 
 	// progress is the fraction of its peak to which the residual must fall before a quiet period counts.
 	progress = 0.05
 )
+
+// Pays reports whether a model is large enough for a guess to save time.
+func Pays(rows, cols int) bool { return rows*cols >= 300_000 && min(rows, cols) >= 16 }
 
 // Basis returns a guess, or nil if it finds none worth starting from.
 func Basis(ctx context.Context, m *Model, threads int) *Guess {
 	team := simd.NewTeam(threads)
 	defer team.Close()
 	s := newSaddle(load(m, team))
-	budget := 200 + float64(min(m.A.Rows, m.A.Cols))*Env("B", 0.5)
+	budget := 200 + float64(min(m.A.Rows, m.A.Cols))/2
 	inside, peak, quiet := make([]bool, len(m.Cost)), 0.0, 0
 	for s.work < budget && ctx.Err() == nil {
 		before := s.work
 		s.run(period)
 		depths, upper := s.depths()
-		changed, count := 0, 0
-		for v, depth := range depths {
-			if inside[v] != (depth > 0) {
-				changed++
-			}
-			if inside[v] = depth > 0; inside[v] {
-				count++
-			}
-		}
+		changed, count := classify(inside, depths)
 		residual := s.residual()
-		if Env("SH", 0) > 0 && s.steps%int(Env("SH", 0)) == 0 {
-			fmt.Printf("  %d work %.0f changed %d basic %d active %d res %.3g bal %.3g norm %.3g\n", s.steps, s.work, changed, count, len(s.active), s.residual(), s.balance, s.norm)
-		}
-		if peak, quiet = max(peak, residual), quiet+1; float64(changed) > Env("C", changesPerSweep)*(s.work-before) {
+		if peak, quiet = max(peak, residual), quiet+1; float64(changed) > s.work-before {
 			quiet = 0
 		}
+		settled := quiet >= quietPeriods && residual <= progress*peak
 		switch {
 		case math.IsNaN(residual):
 			return nil
-		case quiet >= 2 && residual <= progress*peak:
-			if float64(count) < Env("D", 0.5)*float64(m.A.Rows) {
-				return nil
-			}
+		case settled && 2*count < m.A.Rows:
+			return nil // the optimum is so degenerate that it says little about a basis
+		case settled:
 			return &Guess{deepest(depths, m.A.Rows), upper, s.steps}
 		}
 		s.rest()
 		s.adapt(residual)
 	}
 	return nil
+}
+
+// classify marks the variables that lie inside their bounds. It returns how many marks changed, and how many are set.
+func classify(inside []bool, depths []float64) (changed, count int) {
+	for v, depth := range depths {
+		if inside[v] != (depth > 0) {
+			changed++
+		}
+		if inside[v] = depth > 0; inside[v] {
+			count++
+		}
+	}
+	return changed, count
 }
 
 // load states the model as a saddle problem, with the longer of its sides as the outer one.

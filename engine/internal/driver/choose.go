@@ -17,11 +17,15 @@ func (d *Driver) edges(method Method) (count, length int) {
 	return d.model.A.Cols, d.model.A.Rows
 }
 
-// affordsGram reports whether the Gram matrix of a method's edges fits, and is small enough beside Y to pay.
-func (d *Driver) affordsGram(method Method) bool {
+// GramPays reports whether the Gram matrix of so many edges of this length is small enough beside Y to pay.
+func GramPays(count, length int) bool {
 	const small = 256
+	return count <= max(2*length, small)
+}
+
+func (d *Driver) affordsGram(method Method) bool {
 	count, length := d.edges(method)
-	return count <= d.gramLimit && count <= max(2*length, small)
+	return count <= d.gramLimit && GramPays(count, length)
 }
 
 // firstMethod returns the method that the solve begins with: the one that needs no phase 1, unless it would lack its

@@ -103,7 +103,6 @@ func (d *Driver) Solve(ctx context.Context) (Outcome, error) {
 	s.optimality = margin * d.config.Tolerances.Optimality * s.costUnit
 	s.reportDue = time.Now().Add(reportInterval)
 
-	s.config.Log.Debug("start", "rows", d.rows, "columns", d.cols)
 	s.crash()
 	for ; !s.over; s.round++ {
 		s.mend(s.restore())

@@ -37,7 +37,8 @@ func (s *solve) primal(m Measures) {
 }
 
 // dual runs the dual method. If its phase 1 finds no dual feasible basis, the shifts leave the question of
-// feasibility to settle, and the next round finds the ray.
+// feasibility to settle, and the next round finds the ray. A crash basis is so nearly feasible that the shifts alone
+// are quicker.
 func (s *solve) dual(m Measures) {
 	if s.round == 0 && !s.crashed && m.Unboxed > s.optimality/margin {
 		first := phase{Dual, true}

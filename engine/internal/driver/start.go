@@ -5,9 +5,10 @@ import "github.com/gpusimplex/gpusimplex/engine/internal/crash"
 // crash replaces the slack basis by a guess at the optimal one, unless the user chose how to pivot. It runs on the
 // host, before the first pivot, whichever the engine.
 func (s *solve) crash() {
-	if !s.basis.slack || s.config.Rule != nil || s.config.Method != nil || s.rows*s.cols < int(crash.Env("MIN", 300000)) {
+	if !s.basis.slack || s.config.Rule != nil || s.config.Method != nil || !crash.Pays(s.rows, s.cols) {
 		return
 	}
+	s.config.Log.Debug("guessing a basis")
 	guess := crash.Basis(s.ctx, (*crash.Model)(s.model), s.config.Threads)
 	if guess == nil {
 		return
@@ -20,9 +21,8 @@ func (s *solve) crash() {
 			states[v] = AtUpper
 		}
 	}
-	s.config.Log.Debug("crash", "steps", guess.Steps)
 	repaired, err := s.install(states)
-	s.config.Log.Debug("crash basis", "repaired", repaired)
+	s.config.Log.Debug("crash", "steps", guess.Steps, "repaired", repaired)
 	s.check(err)
 	s.crashed = true
 }

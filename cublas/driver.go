@@ -1,0 +1,131 @@
+//go:build cuda
+
+package cublas
+
+// The few calls that gorgonia.org/cu lacks.
+
+/*
+#include <cuda.h>
+#include <cublas_v2.h>
+
+// These are macros in some versions of the headers.
+static CUresult beginCapture(void* stream) { return cuStreamBeginCapture(stream, CU_STREAM_CAPTURE_MODE_THREAD_LOCAL); }
+static CUresult elapsed(float* ms, CUevent from, CUevent to) { return cuEventElapsedTime(ms, from, to); }
+static CUresult destroyEvent(CUevent event) { return cuEventDestroy(event); }
+static CUresult allocHost(void** at, size_t size) { return cuMemAllocHost(at, size); }
+static int setStream(void* handle, void* stream) { return cublasSetStream(handle, stream); }
+static int setWorkspace(void* handle, CUdeviceptr at, size_t size) { return cublasSetWorkspace(handle, (void*)at, size); }
+*/
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"time"
+	"unsafe"
+
+	"gorgonia.org/cu"
+	cublas "gorgonia.org/cu/blas"
+)
+
+type (
+	executable = C.CUgraphExec
+	event      = C.CUevent
+)
+
+func result(code C.CUresult) error {
+	if code == C.CUDA_SUCCESS {
+		return nil
+	}
+	var name *C.char
+	if C.cuGetErrorName(code, &name) != C.CUDA_SUCCESS {
+		return fmt.Errorf("CUDA error %d", int(code))
+	}
+	return errors.New(C.GoString(name))
+}
+
+// named gives an error of the bindings the name that NVIDIA documents it under.
+func named(err error) error {
+	if code := reflect.ValueOf(err); code.Kind() == reflect.Int && code.Type() == reflect.TypeOf(cu.Success) {
+		return result(C.CUresult(code.Int()))
+	}
+	return err
+}
+
+func status(code C.int) error {
+	if code == 0 {
+		return nil
+	}
+	return cublas.Status(code)
+}
+
+func raw(stream cu.Stream) C.CUstream { return C.CUstream(unsafe.Pointer(stream.C())) }
+
+// handle returns the cuBLAS handle, which the bindings keep to themselves.
+func handle(blas *cublas.Standard) unsafe.Pointer {
+	return reflect.ValueOf(blas).Elem().FieldByName("h").UnsafePointer()
+}
+
+func setStream(blas *cublas.Standard, stream cu.Stream) error {
+	return status(C.setStream(handle(blas), unsafe.Pointer(raw(stream))))
+}
+
+func setWorkspace(blas *cublas.Standard, at Pointer, size int) error {
+	return status(C.setWorkspace(handle(blas), C.CUdeviceptr(at), C.size_t(size)))
+}
+
+func allocPinned(size int) ([]byte, error) {
+	var at unsafe.Pointer
+	if err := result(C.allocHost(&at, C.size_t(size))); err != nil {
+		return nil, err
+	}
+	return unsafe.Slice((*byte)(at), size), nil
+}
+
+func createEvent() (e event, err error) {
+	err = result(C.cuEventCreate(&e, C.CU_EVENT_DEFAULT))
+	return e, err
+}
+
+func recordEvent(e event, stream cu.Stream) error { return result(C.cuEventRecord(e, raw(stream))) }
+
+func destroyEvent(e event) error { return result(C.destroyEvent(e)) }
+
+func elapsed(from, to event) (time.Duration, error) {
+	var ms C.float
+	err := result(C.elapsed(&ms, from, to))
+	return time.Duration(float64(ms) * float64(time.Millisecond)), err
+}
+
+// Graph is a recorded sequence of launches and products.
+type Graph struct{ executable executable }
+
+// Capture records what issue does, without running it. Issue may launch and multiply, but not copy or allocate.
+func (c *Context) Capture(issue func()) (g Graph) {
+	c.onThread(func() {
+		if !c.call("cuStreamBeginCapture", func() error { return result(C.beginCapture(unsafe.Pointer(raw(c.stream)))) }) {
+			return
+		}
+		issue()
+		var graph C.CUgraph
+		if c.note("cuStreamEndCapture", result(C.cuStreamEndCapture(raw(c.stream), &graph))); graph == nil {
+			return
+		}
+		var e executable
+		if c.call("cuGraphInstantiate", func() error { return result(C.cuGraphInstantiateWithFlags(&e, graph, 0)) }) {
+			g.executable = e
+			c.own(e, "cuGraphExecDestroy", func() error { return result(C.cuGraphExecDestroy(e)) })
+		}
+		c.note("cuGraphDestroy", result(C.cuGraphDestroy(graph)))
+	})
+	return g
+}
+
+// Replay runs a graph.
+func (c *Context) Replay(g Graph) {
+	c.call("cuGraphLaunch", func() error { return result(C.cuGraphLaunch(g.executable, raw(c.stream))) })
+}
+
+// Discard frees a graph.
+func (c *Context) Discard(g Graph) { c.release(g.executable) }

@@ -1,0 +1,42 @@
+//go:build cuda
+
+package engine
+
+import (
+	"github.com/gpusimplex/gpusimplex/cublas"
+	"github.com/gpusimplex/gpusimplex/engine/internal/cuda"
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/offload"
+	"github.com/gpusimplex/gpusimplex/kernels"
+)
+
+var deviceEngines = []Kind{CUDA, Offload}
+
+// Devices lists the GPUs. Without the cuda build tag it returns an error that says how to get that build.
+func Devices() ([]Device, error) {
+	found, err := cublas.Devices()
+	var devices []Device
+	for _, device := range found {
+		devices = append(devices, Device(device))
+	}
+	return devices, err
+}
+
+func openOnDevice(o *Options, memory int64) (driver.Engine, Device, error) {
+	gpu, err := cublas.Open(o.Device, kernels.PTX())
+	switch {
+	case err != nil:
+		return nil, Device{}, err
+	case o.Engine == Offload:
+		return offload.New(gpu, o.Threads, memory), Device(gpu.Device), nil
+	}
+	return cuda.New(gpu), Device(gpu.Device), nil
+}
+
+func holdDevice(index int) (release func(), err error) {
+	gpu, err := cublas.Open(index, kernels.PTX())
+	if err != nil {
+		return nil, err
+	}
+	return func() { _ = gpu.Close() }, nil // it holds no result
+}

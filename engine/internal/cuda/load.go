@@ -1,0 +1,130 @@
+//go:build cuda
+
+package cuda
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/gpusimplex/gpusimplex/cublas"
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/layout"
+	"github.com/gpusimplex/gpusimplex/engine/internal/meter"
+)
+
+// Load implements driver.Engine. What is kept of the last model moves within the device.
+func (e *Engine) Load(m *driver.Model, keptRows, keptCols int) (gramLimit int, err error) {
+	old := e.d
+	for _, kept := range modelBuffers(&e.d) {
+		*kept = 0
+	}
+	e.buffers.Free(e.gpu)
+	for kind, graph := range e.windows {
+		e.gpu.Discard(graph)
+		delete(e.windows, kind)
+	}
+
+	e.model, e.m, e.n = m, m.A.Rows, m.A.Cols
+	gramLimit = e.plan()
+	if err := e.buffers.Allocate(e.gpu, e.m, e.n); err != nil {
+		return 0, err
+	}
+	cublas.Upload(e.gpu, e.resident, []layout.Device{e.d})
+	e.gpu.Zero(e.d.Meeting, int(unsafe.Sizeof(layout.Meeting{})))
+	e.uploadMatrix(old.A, keptRows, keptCols)
+	for k, values := range [][]float64{slices.Concat(m.ColScale, m.RowScale), m.Cost, m.Lower, m.Upper} {
+		from, to := *modelBuffers(&old)[k], *modelBuffers(&e.d)[k]
+		e.copyBlock(to, e.n, from, keptCols, 1)
+		e.copyBlock(after(to, e.n), e.m, after(from, keptCols), keptRows, 1)
+		cublas.Upload(e.gpu, after(to, keptCols), values[keptCols:e.n])
+		cublas.Upload(e.gpu, after(to, e.n+keptRows), values[e.n+keptRows:])
+	}
+	for _, kept := range modelBuffers(&old) {
+		e.gpu.Free(*kept)
+	}
+
+	e.launch("startModel", e.m+e.n)
+	e.gpu.Gemv(1, e.matrix(e.d.A), e.d.Cols.Line, 0, e.d.Rows.Steps)
+	e.launch("finishProbe", e.m)
+	e.launch("arrange", 1)
+	e.launchColumns("copyColumns", e.n, 0, e.n)
+	e.SetBounds(driver.ModelBounds)
+	return gramLimit, e.gpu.Err()
+}
+
+// modelBuffers returns the buffers that hold the model: its four vectors, and A.
+func modelBuffers(d *layout.Device) []*cublas.Pointer {
+	return []*cublas.Pointer{&d.Scale, &d.ModelCost, &d.ModelLower, &d.ModelUpper, &d.A}
+}
+
+// plan lists the buffers, with the largest Gram matrix that is of use and fits, and returns its order.
+func (e *Engine) plan() (gramOrder int) {
+	d, p, count := &e.d, &e.buffers, e.m+e.n
+	d.Rows.Size, d.Rows.Stride, d.Cols.Size, d.Cols.Stride = int64(e.m), 1, int64(e.n), int64(e.m)
+	for _, s := range []*layout.Side{&d.Rows, &d.Cols} {
+		size := int(s.Size)
+		p.Add(4*size, &s.Variable)
+		p.Add(8*size, &s.Value, &s.Lower, &s.Upper, &s.Weight, &s.Probe, &s.Line, &s.Steps, &s.Moves)
+		p.Add(8*size*layout.Window, &s.Panel)
+	}
+	p.Add(8*e.m*e.n, &d.A, &d.Y)
+	p.Add(8*count, &d.Scale, &d.ModelCost, &d.ModelLower, &d.ModelUpper, &d.Cost, &d.Lower, &d.Upper, &d.Probe,
+		&d.Values, &d.Duals)
+	p.Add(8*e.m, &d.Prices)
+	p.Add(count, &d.States)
+	p.Add(4*e.n, &d.List)
+	p.Add(8*2*layout.Window, &d.Dots)
+	p.Add(int(unsafe.Sizeof(layout.Control{})), &d.Control)
+	p.Add(int(unsafe.Sizeof(layout.Report{})), &d.Report)
+	p.Add(int(unsafe.Sizeof(layout.Measures{})), &d.Measures)
+	p.Add(int(unsafe.Sizeof(layout.Pivot{}))*layout.Window, &d.Trace)
+	p.Add(int(unsafe.Sizeof(layout.Meeting{})), &d.Meeting)
+	p.Add(int(unsafe.Sizeof(*d)), &e.resident)
+
+	addGram := func(p *meter.Plan, order int) *meter.Plan {
+		p.Add(8*order*order, &d.Gram)
+		p.Add(8*order*3*layout.Window, &d.GramPanel)
+		return p
+	}
+	spare := e.gpu.FreeMemory() - p.Bytes()
+	for _, order := range []int{e.longer(), min(e.m, e.n)} {
+		if driver.GramPays(order, count-order) && addGram(&meter.Plan{}, order).Bytes() <= spare {
+			addGram(p, order)
+			return order
+		}
+	}
+	return 0
+}
+
+// uploadMatrix sends what A has beyond the kept block. The new rows pass through Y, which is not yet in use.
+func (e *Engine) uploadMatrix(old cublas.Pointer, keptRows, keptCols int) {
+	a := e.model.A
+	var newRows []float64
+	for j := range keptCols {
+		newRows = append(newRows, a.Col(j)[keptRows:]...)
+	}
+	cublas.Upload(e.gpu, e.d.Y, newRows)
+	e.copyBlock(e.d.A, e.m, old, keptRows, keptCols)
+	e.copyBlock(after(e.d.A, keptRows), e.m, e.d.Y, e.m-keptRows, keptCols)
+	cublas.Upload(e.gpu, after(e.d.A, keptCols*e.m), a.Data[keptCols*e.m:])
+}
+
+func (e *Engine) copyBlock(to cublas.Pointer, toRows int, from cublas.Pointer, rows, cols int) {
+	if rows*cols > 0 {
+		e.gpu.Launch("copyBlock", layout.Blocks(rows*cols), layout.Threads, to, toRows, from, rows, cols)
+	}
+}
+
+// Amend implements driver.Engine. It sends each run of neighbouring variables at once.
+func (e *Engine) Amend(variables []int) {
+	for len(variables) > 0 {
+		first, length := variables[0], 1
+		for length < len(variables) && variables[length] == first+length {
+			length++
+		}
+		cublas.Upload(e.gpu, after(e.d.ModelCost, first), e.model.Cost[first:first+length])
+		cublas.Upload(e.gpu, after(e.d.ModelLower, first), e.model.Lower[first:first+length])
+		cublas.Upload(e.gpu, after(e.d.ModelUpper, first), e.model.Upper[first:first+length])
+		variables = variables[length:]
+	}
+}

@@ -1,0 +1,110 @@
+// Package layout defines the records that Go and the CUDA kernels share. kernels/layout.cuh is generated from it.
+//
+// A device address is a Pointer, and its tag gives the type that it points to.
+package layout
+
+const (
+	Window    = 32  // pivots between two folds
+	Threads   = 128 // in a block
+	MaxBlocks = 256 // of a kernel that strides over a vector
+	MaxWords  = 5   // of a value that is reduced over a grid
+)
+
+// Pointer is an address in device memory.
+type Pointer = uint64
+
+// Side holds what belongs to the rows of Y, or to its columns, by position.
+type Side struct {
+	Size     int64
+	Stride   int64   // between neighbours along this side in Y
+	Variable Pointer `to:"int"`
+	Value    Pointer `to:"double"` // a basic value, or a reduced cost
+	Lower    Pointer `to:"double"`
+	Upper    Pointer `to:"double"`
+	Weight   Pointer `to:"double"`
+	Probe    Pointer `to:"double"`
+	Panel    Pointer `to:"double"` // Window factors of the delayed terms
+	Line     Pointer `to:"double"` // the pivot's column, or row
+	Steps    Pointer `to:"double"` // of the ratio test; on the priced side, the products with the chosen edge
+	Moves    Pointer `to:"double"`
+}
+
+// Device is where everything of the resident engine lies. It does not change between two loads.
+type Device struct {
+	Rows, Cols Side
+	A          Pointer `to:"double"`
+	Y          Pointer `to:"double"`
+	Gram       Pointer `to:"double"`
+	GramPanel  Pointer `to:"double"` // the factors V, W and V again, so that one product folds v w' + w v'
+	Dots       Pointer `to:"double"` // the delayed terms times the edge, and then times the long step's moves
+	List       Pointer `to:"int"`    // the breakpoints of a long step
+
+	// By variable.
+	Scale      Pointer `to:"double"`
+	ModelCost  Pointer `to:"double"`
+	ModelLower Pointer `to:"double"`
+	ModelUpper Pointer `to:"double"`
+	Cost       Pointer `to:"double"`
+	Lower      Pointer `to:"double"`
+	Upper      Pointer `to:"double"`
+	Probe      Pointer `to:"double"`
+	Values     Pointer `to:"double"`
+	Duals      Pointer `to:"double"`
+	Prices     Pointer `to:"double"` // by row
+	States     Pointer `to:"signed char"`
+
+	Control  Pointer `to:"Control"`
+	Report   Pointer `to:"Report"`
+	Measures Pointer `to:"Measures"`
+	Trace    Pointer `to:"Pivot"`
+	Meeting  Pointer `to:"Meeting"`
+}
+
+// Control holds the scalars that pass from kernel to kernel. The host never reads it.
+type Control struct {
+	// The driver's settings.
+	Method, Rule, Gram, Segment, Phase1, Budget int64
+	Feasibility, Optimality, LeastPivot, Drift  float64
+
+	Cursor, Size int64 // of the rules that take turns
+
+	// The choice of pricing.
+	At          int64
+	Sign, Score float64
+
+	// The ratio test.
+	Bound, Exact, Probed float64 // Harris's bound, the edge's weight, and its product with the probe
+	Passable, Unused     int32   // the boxed columns within the bound
+	Limit                int64   // the position that limits the step, or -1 for a bound flip
+	Listed               int64   // the length of List
+
+	// The pivot.
+	Row, Col                     int64
+	Pivot, Step, DualStep, Start float64 // Start is the entering variable's value
+	Left, Weight                 float64 // the leaving variable's reduced cost, and the edge's weight
+}
+
+// Report is the status record that the host reads after a window, or after a step of a refresh.
+type Report struct {
+	Stop, Pivots, Degenerate, Parted int32
+	Violation                        float64
+}
+
+// Measures has the fields of driver.Measures.
+type Measures struct{ Primal, PrimalSum, Dual, Unboxed, Objective float64 }
+
+// Pivot is an entry of the trace.
+type Pivot struct {
+	Entering, Leaving int32
+	Step, Score       float64
+}
+
+// Meeting is where the blocks of a grid leave their parts of a reduction. Arrived is zero between kernels.
+type Meeting struct {
+	Arrived int32
+	Unused  int32
+	Parts   [MaxBlocks * MaxWords]int64
+}
+
+// Blocks returns the size of a grid that strides over count items.
+func Blocks(count int) int { return max(1, min((count+Threads-1)/Threads, MaxBlocks)) }

@@ -1,0 +1,94 @@
+//go:build cuda
+
+// Package meter keeps the accounts of an engine that uses a device: its transfers, and its memory.
+package meter
+
+import (
+	"fmt"
+
+	"github.com/gpusimplex/gpusimplex/cublas"
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
+)
+
+// Meter splits a device's counts into those before, within and after the loop of pivots.
+type Meter struct {
+	start, loopStart, loopEnd cublas.Counts
+	looped                    bool
+}
+
+// Loop counts run as part of the loop, together with all that happened since the last such part.
+func (m *Meter) Loop(gpu *cublas.Context, run func() (driver.Report, error)) (driver.Report, error) {
+	if !m.looped {
+		m.loopStart, m.looped = gpu.Counts(), true
+	}
+	report, err := run()
+	m.loopEnd = gpu.Counts()
+	return report, err
+}
+
+// Take returns the transfers since the last call.
+func (m *Meter) Take(gpu *cublas.Context) driver.Transfers {
+	now := gpu.Counts()
+	if !m.looped {
+		m.loopStart = cublas.Counts{Uploaded: now.Uploaded, Downloaded: m.start.Downloaded}
+		m.loopEnd = m.loopStart
+	}
+	between := func(from, to cublas.Counts) int64 {
+		return to.Uploaded - from.Uploaded + to.Downloaded - from.Downloaded
+	}
+	t := driver.Transfers{
+		SetupBytes: between(m.start, m.loopStart), LoopBytes: between(m.loopStart, m.loopEnd),
+		ResultBytes: between(m.loopEnd, now), LoopCopies: m.loopEnd.Copies - m.loopStart.Copies,
+		LoopSyncs: m.loopEnd.Waits - m.loopStart.Waits, Time: now.Time - m.start.Time,
+	}
+	*m = Meter{start: now}
+	return t
+}
+
+// Plan lists the buffers that an engine is about to allocate.
+type Plan struct {
+	targets []*cublas.Pointer
+	sizes   []int
+}
+
+// Add plans buffers of one size.
+func (p *Plan) Add(bytes int, targets ...*cublas.Pointer) {
+	for _, target := range targets {
+		p.targets, p.sizes = append(p.targets, target), append(p.sizes, bytes)
+	}
+}
+
+// Bytes returns what the buffers take. A driver hands out large ones in whole pages, and packs the small ones.
+func (p *Plan) Bytes() int64 {
+	const page = 2 << 20
+	total := int64(page)
+	for _, size := range p.sizes {
+		if size > page/2 {
+			size = (size + page - 1) / page * page
+		}
+		total += int64(size)
+	}
+	return total
+}
+
+// Allocate allocates all the buffers, or none if they do not fit.
+func (p *Plan) Allocate(gpu *cublas.Context, rows, cols int) error {
+	if free := gpu.FreeMemory(); gpu.Err() == nil && p.Bytes() > free {
+		return fmt.Errorf("a model of %d rows and %d columns needs %s of device memory, and device %d has %s free: "+
+			"use the cpu engine, or another device", rows, cols, memory.Format(p.Bytes()), gpu.Device.Index, memory.Format(free))
+	}
+	for k, target := range p.targets {
+		*target = gpu.Alloc(p.sizes[k])
+	}
+	return gpu.Err()
+}
+
+// Free frees the buffers that the plan's targets hold, and empties it.
+func (p *Plan) Free(gpu *cublas.Context) {
+	for _, target := range p.targets {
+		gpu.Free(*target)
+		*target = 0
+	}
+	*p = Plan{}
+}

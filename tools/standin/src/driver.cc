@@ -1,0 +1,140 @@
+// Devices, contexts, and the stand-in's own settings and counts.
+#include <cstdio>
+#include <cstring>
+
+#include "standin.h"
+
+std::map<std::string, long long> numbers;
+
+namespace {
+
+constexpr int MostDevices = 8;
+
+std::mutex lock;
+CUctx_st contexts[MostDevices];
+thread_local CUctx_st* current;
+thread_local bool freeing;
+std::string lastCause;
+
+long long setting(const char* name, long long otherwise) {
+  const char* text = getenv(name);
+  if (!text || !*text) return otherwise;
+  return !strcmp(text, "reverse") ? -1 : !strcmp(text, "random") ? 1 : atoll(text);
+}
+
+CUctx_st& primary(CUdevice device) {
+  require(device >= 0 && device < numbers["devices"], CUDA_ERROR_INVALID_DEVICE, "there is no such device");
+  return contexts[device];
+}
+
+void reportCounts() {
+  fputs("stand-in device:", stderr);
+  for (const auto& [name, value] : numbers) fprintf(stderr, " %s=%lld", name.c_str(), value);
+  fputs("\n", stderr);
+}
+
+}  // namespace
+
+CUresult guarded(const char* name, bool frees, const std::function<void()>& body) {
+  const std::lock_guard<std::mutex> guard(lock);
+  const bool chosen = ++numbers["calls"] == numbers["fail"];
+  freeing = frees;
+  try {
+    if (frees || !chosen) body();
+    return chosen ? CUDA_ERROR_UNKNOWN : CUDA_SUCCESS;
+  } catch (const Fault& fault) {
+    if (fault.cause.empty()) return fault.code;
+    lastCause = std::string(name) + ": " + fault.cause;
+    fprintf(stderr, "stand-in device: %s\n", lastCause.c_str());
+    return fault.code;
+  }
+}
+
+CUctx_st& context() {
+  require(current && current->retained > 0, CUDA_ERROR_INVALID_CONTEXT, "this thread has no context");
+  require(freeing || current->poisoned == CUDA_SUCCESS, current->poisoned, "");
+  return *current;
+}
+
+void adopt(const void* object, const char* kind) {
+  context().live[object] = kind;
+  numbers["live"]++;
+}
+
+void owned(const void* object, const char* kind) {
+  const auto found = context().live.find(object);
+  if (found == context().live.end() || strcmp(found->second, kind) != 0) {
+    throw Fault{CUDA_ERROR_INVALID_HANDLE, std::string("this thread's context has no such ") + kind};
+  }
+}
+
+void disown(const void* object, const char* kind) {
+  owned(object, kind);
+  context().live.erase(object);
+  numbers["live"]--;
+}
+
+CUresult cuInit(unsigned) {
+  numbers["devices"] = std::min<long long>(setting("STANDIN_DEVICES", 1), MostDevices);
+  numbers["memory"] = setting("STANDIN_MEMORY", 8LL << 30);
+  numbers["order"] = setting("STANDIN_ORDER", 0);
+  numbers["fail"] = setting("STANDIN_FAIL", 0);
+  return CUDA_SUCCESS;
+}
+
+CUresult cuDeviceGetCount(int* count) { CALL(*count = numbers["devices"]); }
+
+CUresult cuDeviceGet(CUdevice* device, int ordinal) { CALL(primary(ordinal); *device = ordinal); }
+
+CUresult cuDeviceGetName(char* name, int size, CUdevice device) {
+  CALL(primary(device); snprintf(name, size, "stand-in device (not a GPU)"));
+}
+
+CUresult cuDeviceTotalMem(size_t* bytes, CUdevice device) { CALL(primary(device); *bytes = numbers["memory"]); }
+
+CUresult cuDevicePrimaryCtxRetain(CUcontext* context, CUdevice device) {
+  CALL(*context = &primary(device); (*context)->retained++; numbers["live"]++);
+}
+
+CUresult cuDevicePrimaryCtxRelease(CUdevice device) {
+  FREE({
+    CUctx_st& context = primary(device);
+    require(context.retained > 0, CUDA_ERROR_INVALID_CONTEXT, "the context is not retained");
+    numbers["live"]--;
+    if (--context.retained > 0) return;
+    if (setting("STANDIN_COUNTS", 0)) reportCounts();
+    std::string leaked;
+    for (const auto& [object, kind] : context.live) leaked += std::string(leaked.empty() ? "leaked: " : ", ") + kind;
+    numbers["live"] -= context.live.size();
+    context = {};
+    require(leaked.empty(), CUDA_ERROR_ILLEGAL_STATE, leaked.c_str());
+  });
+}
+
+CUresult cuCtxSetCurrent(CUcontext context) { CALL(current = context); }
+
+CUresult cuGetErrorName(CUresult code, const char** name) {
+#define NAME(error) {CUDA_ERROR_##error, "CUDA_ERROR_" #error}
+  static const std::map<CUresult, const char*> names = {
+      NAME(INVALID_VALUE),   NAME(OUT_OF_MEMORY),  NAME(INVALID_DEVICE),     NAME(INVALID_CONTEXT),
+      NAME(INVALID_PTX),     NAME(INVALID_HANDLE), NAME(ILLEGAL_STATE),      NAME(NOT_FOUND),
+      NAME(ILLEGAL_ADDRESS), NAME(LAUNCH_FAILED),  NAME(MISALIGNED_ADDRESS), NAME(STREAM_CAPTURE_UNSUPPORTED),
+      NAME(NOT_SUPPORTED),   NAME(NOT_READY),      NAME(UNKNOWN),            NAME(STREAM_CAPTURE_INVALIDATED)};
+  *name = names.count(code) ? names.at(code) : nullptr;
+  return *name ? CUDA_SUCCESS : CUDA_ERROR_INVALID_VALUE;
+}
+
+// These serve the tests.
+extern "C" {
+long long standinGet(const char* name) {
+  const std::lock_guard<std::mutex> guard(lock);
+  return numbers[name];
+}
+
+void standinSet(const char* name, long long value) {
+  const std::lock_guard<std::mutex> guard(lock);
+  numbers[name] = value;
+}
+
+const char* standinLastCause() { return lastCause.c_str(); }
+}

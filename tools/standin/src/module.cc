@@ -1,0 +1,100 @@
+// Modules and launches. A kernel must be in the PTX that was loaded, with the argument sizes of its source.
+#include <algorithm>
+#include <array>
+#include <string_view>
+
+#include "language.h"
+#include "standin.h"
+
+struct CUfunc_st {
+  std::string name;
+  std::vector<size_t> sizes;
+  unsigned mostThreads = 1024;
+  Invoke invoke = nullptr;
+  CUmodule module = nullptr;
+};
+
+struct CUmod_st {
+  std::map<std::string, CUfunc_st> entries;
+};
+
+namespace {
+
+std::map<std::string, CUfunc_st>& compiled() {
+  static std::map<std::string, CUfunc_st> kernels;
+  return kernels;
+}
+
+// parseEntry reads "name(.param .u64 a, .param .f64 b) .maxntid 128".
+CUfunc_st parseEntry(std::string_view text) {
+  const auto numberAt = [&](size_t at) { return strtoul(text.data() + at, nullptr, 10); };
+  constexpr std::string_view parameter = ".param .", bound = ".maxntid";
+  CUfunc_st entry{std::string(text.substr(0, text.find('(')))};
+  for (size_t at = 0; (at = text.find(parameter, at)) != text.npos;) {
+    entry.sizes.push_back(numberAt((at += parameter.size()) + 1) / 8);
+  }
+  if (const size_t at = text.find(bound); at != text.npos) entry.mostThreads = numberAt(at + bound.size());
+  return entry;
+}
+
+}  // namespace
+
+bool registerKernel(const char* name, std::initializer_list<size_t> sizes, Invoke invoke) {
+  compiled()[name] = {name, sizes, 0, invoke};
+  return true;
+}
+
+CUresult cuModuleLoadDataEx(CUmodule* module, const void* image, unsigned, CUjit_option*, void**) {
+  CALL({
+    context();
+    constexpr std::string_view entry = ".entry ";
+    const std::string_view ptx = static_cast<const char*>(image);
+    require(ptx.find(".version") != ptx.npos, CUDA_ERROR_INVALID_PTX, "the image is not PTX");
+    adopt(*module = new CUmod_st, "module");
+    for (size_t at = 0; (at = ptx.find(entry, at)) != ptx.npos;) {
+      at += entry.size();
+      const CUfunc_st function = parseEntry(ptx.substr(at, ptx.find('{', at) - at));
+      (*module)->entries[function.name] = function;
+    }
+  });
+}
+
+CUresult cuModuleUnload(CUmodule module) { FREE(disown(module, "module"); delete module); }
+
+CUresult cuModuleGetFunction(CUfunction* function, CUmodule module, const char* name) {
+  CALL({
+    owned(module, "module");
+    require(module->entries.count(name), CUDA_ERROR_NOT_FOUND, "the PTX has no such kernel");
+    require(compiled().count(name), CUDA_ERROR_NOT_FOUND, "the sources have no such kernel");
+    CUfunc_st& entry = module->entries[name];
+    require(entry.sizes == compiled()[name].sizes, CUDA_ERROR_INVALID_PTX, "the PTX has other arguments than the source");
+    entry.invoke = compiled()[name].invoke;
+    entry.module = module;
+    *function = &entry;
+  });
+}
+
+CUresult cuLaunchKernel(CUfunction f, unsigned blocks, unsigned gridY, unsigned gridZ, unsigned threads, unsigned blockY,
+                        unsigned blockZ, unsigned sharedBytes, CUstream stream, void** arguments, void**) {
+  CALL({
+    owned(f->module, "module");
+    require(blocks > 0 && blocks < 1u << 31 && threads > 0 && threads <= f->mostThreads, CUDA_ERROR_INVALID_VALUE,
+            "the launch exceeds the limits of the device or the kernel");
+    require(gridY * gridZ * blockY * blockZ == 1 && sharedBytes == 0, CUDA_ERROR_NOT_SUPPORTED,
+            "only grids of one dimension with static shared memory are supported");
+    std::array<uint64_t, 16> slots{};
+    for (size_t k = 0; k < f->sizes.size(); k++) memcpy(&slots.at(k), arguments[k], std::min<size_t>(f->sizes[k], 8));
+    enqueue(stream, {"kernels", [=, module = f->module] {
+                       owned(module, "module");
+                       try {
+                         runGrid(blocks, threads, [&] {
+                           const auto own = slots;  // a kernel may read its stack, but not the heap
+                           f->invoke(own.data());
+                         });
+                       } catch (Fault& fault) {
+                         fault.cause = "kernel " + f->name + ": " + fault.cause;
+                         throw;
+                       }
+                     }});
+  });
+}

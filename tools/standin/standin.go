@@ -1,0 +1,60 @@
+//go:build cuda
+
+// Package standin lets tests read the stand-in device's counts and change its settings. The device is in src.
+package standin
+
+/*
+#cgo LDFLAGS: -ldl
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <stdlib.h>
+
+// The functions are looked up while running, so that the tests also link against a real driver.
+static void* find(const char* name) { return dlsym(RTLD_DEFAULT, name); }
+static int present(void) { return find("standinGet") != NULL; }
+static long long get(const char* name) { return ((long long (*)(const char*))find("standinGet"))(name); }
+static void set(const char* name, long long x) { ((void (*)(const char*, long long))find("standinSet"))(name, x); }
+static const char* lastCause(void) { return ((const char* (*)(void))find("standinLastCause"))(); }
+*/
+import "C"
+
+import (
+	"testing"
+	"unsafe"
+)
+
+// Require skips the test on a real GPU, and otherwise makes it fail if it leaks.
+func Require(t testing.TB) {
+	t.Helper()
+	if C.present() == 0 {
+		t.Skip("this test needs the stand-in device")
+	}
+	before := Get("live")
+	t.Cleanup(func() {
+		if leaked := Get("live") - before; leaked != 0 {
+			t.Errorf("%d objects of the device were not freed", leaked)
+		}
+	})
+}
+
+// Get returns a count or a setting, as docs/gpu.md names them.
+func Get(name string) int64 {
+	text := C.CString(name)
+	defer C.free(unsafe.Pointer(text))
+	return int64(C.get(text))
+}
+
+// Set changes a count or a setting until the test ends.
+func Set(t testing.TB, name string, value int64) {
+	set := func(value int64) {
+		text := C.CString(name)
+		defer C.free(unsafe.Pointer(text))
+		C.set(text, C.longlong(value))
+	}
+	before := Get(name)
+	t.Cleanup(func() { set(before) })
+	set(value)
+}
+
+// LastCause returns the stand-in's account of the last call that it refused.
+func LastCause() string { return C.GoString(C.lastCause()) }
