@@ -39,15 +39,30 @@ func addSolverFlags(flags *pflag.FlagSet, opts *engine.Options) {
 	flags.StringVar((*string)(&opts.Engine), "engine", "auto", "`engine`: auto, cpu, cuda, offload or reference")
 	flags.StringVar((*string)(&opts.Rule), "rule", "auto", "pivoting `rule`: auto, bland, dantzig, greatest-increment,\n"+
 		"least-recent, partial, partial-dynamic, steepest-edge or devex")
-	flags.StringVar((*string)(&opts.Method), "method", "auto", "simplex `method`: auto, primal or dual")
+	addMethodFlag(flags, opts)
+	addTuningFlags(flags, opts)
+}
+
+// addTuningFlags binds those of them that do not choose the engine, the rule or the method.
+func addTuningFlags(flags *pflag.FlagSet, opts *engine.Options) {
 	flags.IntVar(&opts.SegmentSize, "segment-size", 0,
 		"variables in a segment of the partial rules (default sqrt(rows + columns))")
-	flags.VarPF((*negatedValue)(&opts.NoScale), "scale", "", "scale rows and columns; turn off with --scale=false").
+	flags.VarPF((*negatedValue)(&opts.NoScale), "scale", "", "scale rows and columns: --scale=true or --scale=false").
 		NoOptDefVal = "true"
 	flags.Var((*durationValue)(&opts.TimeLimit), "time-limit", "stop solving after this long, as 90s or 90 (default none)")
 	flags.IntVar(&opts.IterationLimit, "iteration-limit", 0, "stop after this many pivots (default none)")
 	addToleranceFlags(flags, &opts.FeasibilityTolerance, &opts.OptimalityTolerance)
 	addMemoryFlag(flags, &opts.MaxMemory)
+}
+
+func addMethodFlag(flags *pflag.FlagSet, opts *engine.Options) {
+	flags.StringVar((*string)(&opts.Method), "method", "auto", "simplex `method`: auto, primal or dual")
+}
+
+// addMachineFlags binds the flags of a command that solves one model at a time.
+func addMachineFlags(flags *pflag.FlagSet, opts *engine.Options) {
+	flags.IntVar(&opts.Threads, "threads", 0, "threads of the CPU engine (default one for each core)")
+	flags.IntVar(&opts.Device, "device", 0, "which GPU, as \"gpusimplex devices\" numbers them")
 }
 
 func addToleranceFlags(flags *pflag.FlagSet, feasibility, optimality *float64) {

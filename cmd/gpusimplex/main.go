@@ -49,7 +49,7 @@ Exit codes: 0 optimal, infeasible or unbounded; 1 an error; 2 wrong usage; 3 sto
 	}
 	root.AddCommand(
 		newSolveCommand(), newVerifyCommand(), newConvertCommand(), newBatchCommand(), newGenCommand(),
-		newDevicesCommand(), newVersionCommand(),
+		newDiffCommand(engine.Solve), newBenchCommand(), newDevicesCommand(), newVersionCommand(),
 	)
 	return root
 }

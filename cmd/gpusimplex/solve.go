@@ -42,8 +42,7 @@ MODEL is an MPS, CPLEX LP or NumPy .npz file, compressed or not, or - for standa
 	}
 	flags := cmd.Flags()
 	addSolverFlags(flags, &c.opts)
-	flags.IntVar(&c.opts.Threads, "threads", 0, "threads of the CPU engine (default one for each core)")
-	flags.IntVar(&c.opts.Device, "device", 0, "which GPU, as \"gpusimplex devices\" numbers them")
+	addMachineFlags(flags, &c.opts)
 	flags.BoolVar(&c.json, "json", false, "print one JSON object in place of the summary")
 	flags.BoolVar(&c.ranging, "ranging", false, "add the ranges of the costs and right-hand sides")
 	flags.BoolVar(&c.verbose, "verbose", false, "log the phases, refreshes and perturbations on standard error")

@@ -1,0 +1,139 @@
+"""Times gpusimplex beside HiGHS, CLP and CVXOPT, one after the other, without reading. Run "make bench-peers".
+
+A model is an MPS file, FAMILY:ROWS:COLS for the project's generator, or one of the sets small, large and other. The
+word fold compares the fold kernel with OpenBLAS's dgemm. Only the fastest of HiGHS and CLP counts, so each is stopped
+once it has taken longer than the best before it, and is then shown with ">".
+"""
+
+import argparse
+import json
+import math
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from solvers import Timing, measure
+
+COMMAND = "bin/gpusimplex"
+RIVALS = ["highs-ipm", "clp", "highs-simplex"]
+DENSE_RIVAL = "cvxopt"
+SQUARE = ("packing", "planted", "game")
+SETS = {
+    "small": [f"{family}:1000:1000" for family in SQUARE]
+    + ["standard:500:1500", "quantile:100:10000", "pursuit:500:2000"],
+    "large": [f"{family}:3000:3000" for family in SQUARE]
+    + ["standard:1500:4500", "quantile:300:30000", "pursuit:1500:6000"],
+    "other": ["minimax:6000:200", "mixed:1000:1000", "cover:1000:1000", "scaled:1000:1000", "deviations:1500:200"],
+}
+
+
+@dataclass
+class Row:
+    ours: Timing
+    peers: dict[str, Timing]
+
+    def ratio(self, peers: list[str]) -> float | None:
+        times = [timing.seconds for peer, timing in self.peers.items() if peer in peers and timing.finished]
+        return max(min(times), 1e-3) / self.ours.seconds if times and self.ours.finished else None
+
+
+def run_ours(path: str, repeats: int) -> Timing:
+    """The median of some runs, each in a new process."""
+    timings = []
+    for _ in range(repeats):
+        process = subprocess.run([COMMAND, "solve", path, "--json"], stdout=subprocess.PIPE, check=False)
+        if not process.stdout:
+            raise SystemExit(f"gpusimplex cannot solve {path}")
+        report = json.loads(process.stdout)
+        seconds = report["seconds"]
+        timings.append(Timing(seconds["solve"], report["objective"], process.returncode == 0, seconds["read"]))
+    return sorted(timings, key=lambda timing: timing.seconds)[len(timings) // 2]
+
+
+def run_model(model: str, peers: list[str], repeats: int, folder: str) -> Row:
+    path, generated = model, not Path(model).exists()
+    if generated:
+        path = f"{folder}/model.mps"
+        subprocess.run([COMMAND, "gen", *model.split(":"), "--out", path], check=True, capture_output=True)
+    row, best = Row(run_ours(path, repeats), {}), math.inf
+    for peer in sorted(peers, key=lambda peer: not (peer == "clp" and "pursuit" in model)):  # the likely best first
+        if peer == DENSE_RIVAL and not any(family in Path(model).name for family in SQUARE):
+            continue
+        timing = row.peers[peer] = measure(peer, path, best)
+        if timing.finished and peer in RIVALS:
+            best = min(best, timing.seconds)
+        ours, theirs = row.ours.objective, timing.objective
+        if ours is not None and theirs is not None and abs(ours - theirs) > 1e-5 * max(1, abs(ours)):
+            print(f"{model}: {peer} has the objective {theirs}, and gpusimplex {ours}", file=sys.stderr)
+    return row
+
+
+def seconds_cell(timing: Timing | None) -> str:
+    return "-" if timing is None else f"{'' if timing.finished else '>'}{timing.seconds:.3g}"
+
+
+def ratio_cell(ratio: float | None) -> str:
+    return "-" if ratio is None else f"{ratio:.3g}"
+
+
+def print_cells(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def run_set(models: list[str], peers: list[str], repeats: int) -> None:
+    header = ["model", "gpusimplex", *peers, "vs best", "vs cvxopt", "reading vs HiGHS"]
+    print()
+    print_cells(*header)
+    print_cells(*["---"] * len(header))
+    rows = []
+    for model in models:
+        with tempfile.TemporaryDirectory() as folder:
+            row = run_model(model, peers, repeats, folder)
+        rows.append(row)
+        reads = [timing.read / row.ours.read for timing in row.peers.values() if timing.read and row.ours.read]
+        times = [seconds_cell(timing) for timing in (row.ours, *map(row.peers.get, peers))]
+        ratios = [row.ratio(RIVALS), row.ratio([DENSE_RIVAL]), min(reads, default=None)]
+        print_cells(Path(model).name, *times, *map(ratio_cell, ratios))
+    means = []
+    for group in (RIVALS, [DENSE_RIVAL]):
+        known = [ratio for row in rows if (ratio := row.ratio(group))]
+        means.append(ratio_cell(statistics.geometric_mean(known) if known else None))
+    print_cells("geometric mean", *[""] * (1 + len(peers)), *means, "")
+
+
+def run_fold() -> None:
+    command = ["go", "test", "./engine/internal/simd", "-run", "^$", "-bench", "Fold/avx", "-benchtime", "1s"]
+    pattern = r"Fold/(\w+)/m=(\d+)/n=(\d+)/k=(\d+)/threads=(\d+).*?([\d.]+) GFLOP/s"
+    print()
+    print_cells("path", "m:n:k", "threads", "fold GFLOP/s", "dgemm GFLOP/s", "ratio")
+    print_cells(*["---"] * 6)
+    for path, m, n, k, threads, rate in re.findall(pattern, subprocess.check_output(command, text=True)):
+        kernel = {"avx2": "Haswell", "avx512": "SkylakeX"}[path]
+        timing = measure("dgemm", f"{m}:{n}:{k}", 1, OPENBLAS_NUM_THREADS=threads, OPENBLAS_CORETYPE=kernel)
+        theirs = 2e-9 * int(m) * int(n) * int(k) / timing.seconds
+        print_cells(path, f"{m}:{n}:{k}", threads, rate, f"{theirs:.1f}", f"{float(rate) / theirs:.2f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("models", nargs="+")
+    parser.add_argument("--peers", default=",".join([*RIVALS, DENSE_RIVAL]))
+    parser.add_argument("--repeat", type=int, default=3, help="runs of gpusimplex, of which the median counts")
+    arguments = parser.parse_args()
+    peers = arguments.peers.split(",")
+    if unknown := set(peers) - {*RIVALS, DENSE_RIVAL}:
+        parser.error(f"unknown peers: {', '.join(sorted(unknown))}")
+    subprocess.run([COMMAND, "version"], check=True)
+    loose = [model for model in arguments.models if model not in (*SETS, "fold")]
+    for models in [SETS[name] for name in arguments.models if name in SETS] + [loose] * bool(loose):
+        run_set(models, peers, arguments.repeat)
+    if "fold" in arguments.models:
+        run_fold()
+
+
+if __name__ == "__main__":
+    main()
