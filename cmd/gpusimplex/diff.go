@@ -169,7 +169,7 @@ func (c *diffCommand) compareAll(cmd *cobra.Command, p *model.Problem, name, aga
 				fmt.Fprintf(out, "%s runs on %s\n", opts.Engine, printable(result.Device.Name))
 			}
 		}
-		comparison := compare.Runs(runs[0], runs[1])
+		comparison := compare.Runs(runs[0], runs[1], opts.Method)
 		c.verdicts[comparison.Verdict]++
 		fmt.Fprintf(out, "%-12s %s, %s, %s: ", comparison.Verdict, printable(name), opts.Method, opts.Rule)
 		if comparison.Verdict == compare.Same {

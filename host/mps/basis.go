@@ -18,7 +18,7 @@ func WriteBasis(w io.Writer, p *model.Problem, b *model.Basis, opts model.WriteO
 		return err
 	}
 	out := writer{bufio.NewWriter(w), p, text.WritableNames(p, mendName, &text.Warnings{Report: opts.Warn})}
-	out.line("NAME          BASIS FREE")
+	out.line("NAME          BASIS")
 	i := 0
 	for j, status := range b.Columns {
 		switch status {

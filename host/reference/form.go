@@ -62,6 +62,7 @@ func (s *simplex) edge(q int, h []float64) []float64 {
 	for i, v := range s.basis {
 		edge[v] = -edge[q] * h[i]
 	}
+	s.correct(edge)
 	return edge
 }
 

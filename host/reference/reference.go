@@ -55,6 +55,7 @@ type simplex struct {
 	x       []float64
 	prices  []float64
 	reduced []float64
+	charge  []float64 // the costs of phase 1, or nil in phase 2
 
 	rule            rule
 	cursor, segment int // of the rules that take turns
@@ -86,6 +87,11 @@ func Solve(ctx context.Context, p *model.Problem, opts Options) (*model.Solution
 		infeasibility := s.evaluate()
 		started := time.Now()
 		q, score := s.price()
+		if q < 0 && s.charge != nil && infeasibility == 0 {
+			s.charge = nil
+			s.evaluate()
+			q, score = s.price()
+		}
 		it := Iteration{Entering: q, Score: score, Infeasibility: infeasibility, PricingTime: time.Since(started)}
 		switch {
 		case q < 0 && infeasibility > 0:
@@ -115,22 +121,23 @@ func Solve(ctx context.Context, p *model.Problem, opts Options) (*model.Solution
 }
 
 // evaluate computes the basic values, the prices and the reduced costs, and returns the sum of the infeasibilities.
-// While that is positive it is the objective: phase 1.
+// If there are any, phase 1 starts: it charges each infeasible variable for its violation, until that leaves the basis.
 func (s *simplex) evaluate() (infeasibility float64) {
 	for range 2 { // the second round corrects the rounding of the first
-		for i, correction := range times(s.baseInv, times(s.a, s.x)) {
-			s.x[s.basis[i]] -= correction
-		}
+		s.correct(s.x)
 	}
-	cost := make([]float64, len(s.cost))
+	violations := make([]float64, s.count)
 	for _, v := range s.basis {
-		cost[v] = s.violation(v)
-		if cost[v] != 0 {
+		if violations[v] = s.violation(v); violations[v] != 0 {
 			infeasibility += max(s.lower[v]-s.x[v], s.x[v]-s.upper[v])
 		}
 	}
-	if infeasibility == 0 {
-		cost = s.cost
+	if s.charge == nil && infeasibility > 0 {
+		s.charge = violations
+	}
+	cost := s.cost
+	if s.charge != nil {
+		cost = s.charge
 	}
 	clear(s.prices)
 	copy(s.reduced, cost)
@@ -143,6 +150,13 @@ func (s *simplex) evaluate() (infeasibility float64) {
 		floats.SubTo(s.reduced, cost, times(s.a.T(), s.prices))
 	}
 	return infeasibility
+}
+
+// correct changes the basic entries of x so that [A I] x = 0.
+func (s *simplex) correct(x []float64) {
+	for i, correction := range times(s.baseInv, times(s.a, x)) {
+		x[s.basis[i]] -= correction
+	}
 }
 
 // violation is -1 for a variable below its lower bound, 1 above its upper, and otherwise 0.
@@ -172,10 +186,14 @@ func (s *simplex) direction(v int) float64 {
 // column returns BaseInv times the column of a variable.
 func (s *simplex) column(v int) []float64 { return times(s.baseInv, mat.Col(nil, v, s.a)) }
 
-// target returns the bound that a basic variable meets when it moves at a rate. An infeasible one stops where it
+// target returns the bound that a basic variable meets when it moves at a rate. A charged one stops where it
 // becomes feasible.
 func (s *simplex) target(v int, rate float64) float64 {
-	switch violation := s.violation(v); {
+	violation := 0.0
+	if s.charge != nil {
+		violation = s.charge[v]
+	}
+	switch {
 	case violation*rate > 0:
 		return math.Copysign(math.Inf(1), rate)
 	case violation < 0, violation == 0 && rate < 0:
@@ -224,6 +242,9 @@ func (s *simplex) pivot(q, r int, step float64, h []float64) (leaving int) {
 	leaving = s.basis[r]
 	s.updateDevex(q, r, h[r])
 	s.x[leaving] = s.target(leaving, -direction*h[r])
+	if s.charge != nil {
+		s.charge[leaving] = 0
+	}
 	s.basis[r], s.isBasic[q], s.isBasic[leaving] = q, true, false
 
 	pivotRow := s.baseInv.RawRowView(r)

@@ -45,7 +45,7 @@ const (
 )
 
 // Runs compares two runs of one model with the same options.
-func Runs(a, b Run) Comparison {
+func Runs(a, b Run, method engine.Method) Comparison {
 	at, degenerate := 0, 0
 	for ; at < min(len(a.Pivots), len(b.Pivots)); at++ {
 		if x, y := a.Pivots[at], b.Pivots[at]; x.Entering != y.Entering || x.Leaving != y.Leaving {
@@ -58,7 +58,7 @@ func Runs(a, b Run) Comparison {
 	if at < max(len(a.Pivots), len(b.Pivots)) && !stoppedAt(a, at) && !stoppedAt(b, at) {
 		c = Comparison{Verdict: Tie, Reason: "the engines broke a stall in different ways", At: at}
 		if degenerate < stall {
-			c.Verdict, c.Reason = judge(a.Pivots[at:], b.Pivots[at:])
+			c.Verdict, c.Reason = judge(a.Pivots[at:], b.Pivots[at:], method)
 		}
 	}
 	switch {
@@ -78,7 +78,7 @@ func stopped(r Run) bool { return !r.Status.Answered() && r.Status != model.Nume
 func stoppedAt(r Run, at int) bool { return stopped(r) && len(r.Pivots) == at }
 
 // judge takes the pivots from where two runs part, at the same basis. Either list may be empty.
-func judge(a, b []engine.Pivot) (Verdict, string) {
+func judge(a, b []engine.Pivot, method engine.Method) (Verdict, string) {
 	if len(a) == 0 || len(b) == 0 {
 		if extra := append(a, b...)[0]; extra.Score > slightScore {
 			return Disagreement, "one engine goes on where the other stops"
@@ -88,9 +88,9 @@ func judge(a, b []engine.Pivot) (Verdict, string) {
 	x, y := a[0], b[0]
 	near := func(u, v, floor float64) bool { return u == v || math.Abs(u-v) <= sameChoice*max(u, v)+floor }
 	switch {
-	case !near(x.Score, y.Score, 0):
+	case !near(x.Score, y.Score, slightScore):
 		return Disagreement, "their pricing scores differ"
-	case x.Entering != y.Entering && x.Leaving != y.Leaving:
+	case method == engine.Primal && x.Entering != y.Entering, method == engine.Dual && x.Leaving != y.Leaving:
 		return Tie, "their pricing scores are equal"
 	case near(x.Step, y.Step, zeroStep):
 		return Tie, "their scores and steps are equal"

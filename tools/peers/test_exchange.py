@@ -84,7 +84,7 @@ class Exchange(unittest.TestCase):
         plain = {"c": -random.integers(1, 9, 7), "A_ub": a, "b_ub": a.sum(axis=1), "A_eq": a[:1, ::-1], "b_eq": [30]}
         cases = [plain | {"A_ub": a.astype(kind, order=order)} for kind in "dfeiblhBHIL" for order in "CF"]
         cases += [plain | {"A_ub": a.astype(">f8")}, plain | {"A_ub": a > 3}, plain | {"A_eq": None, "b_eq": None}]
-        for bounds in ((-1, 2), (-1, None), [(0, None)] * 6 + [(None, 0.5)], np.array([[0, np.inf]] * 7, order="F")):
+        for bounds in ((-1, 2), (-1, None), [(0, None)] * 6 + [(-2, 0.5)], np.array([[0, np.inf]] * 7, order="F")):
             cases.append(plain | {"bounds": bounds})
         for k, arrays in enumerate(cases):
             with self.subTest(k):

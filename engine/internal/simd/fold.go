@@ -78,7 +78,7 @@ func (f *Folder) packRight(right [][]float64, sign float64) {
 	clear(used)
 	for _, vector := range right {
 		for j, x := range vector[:len(used)] {
-			used[j] |= math.Float64bits(x)
+			used[j] |= math.Float64bits(x) << 1 // without the sign, as -0 is zero
 		}
 		if !slices.Contains(used, 0) {
 			break
@@ -86,7 +86,7 @@ func (f *Folder) packRight(right [][]float64, sign float64) {
 	}
 	f.columns = f.columns[:0]
 	for j, bits := range used {
-		if bits<<1 != 0 {
+		if bits != 0 {
 			f.columns = append(f.columns, j)
 		}
 	}

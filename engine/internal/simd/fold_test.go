@@ -2,6 +2,7 @@ package simd
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -31,6 +32,7 @@ func TestFoldMatchesItsDefinitionOnEveryPath(t *testing.T) {
 				rows, cols, count := shape[0], shape[1], shape[2]
 				team := NewTeam(1 + trial%3)
 				terms := Terms{randomPanel(r, rows, count, sparse), randomPanel(r, cols, count, sparse)}
+				terms.Right[0][cols/2] = math.Copysign(0, -1)
 				c := NewMatrix(rows, cols)
 				for j, column := range randomPanel(r, rows, cols, false) {
 					copy(c.Col(j), column)

@@ -83,7 +83,7 @@ func kindOf(r *npy.Reader) string { return strings.Trim(r.Header.Descr.Type, "'<
 
 func openArray(file *zip.File, name string) (*array, error) {
 	a := &array{file: file, name: name, size: 1}
-	return a, a.with(func(r *npy.Reader, _ io.Reader) error {
+	return a, a.with(func(r *npy.Reader, in *whole) error {
 		a.kind, a.shape, a.fortran = kindOf(r), r.Header.Descr.Shape, r.Header.Descr.Fortran
 		for _, length := range a.shape {
 			if length < 0 || float64(a.size)*float64(length) > math.MaxInt/16 {
@@ -93,6 +93,7 @@ func openArray(file *zip.File, name string) (*array, error) {
 		}
 		switch {
 		case a.kind == "O":
+			in.toEnd = true
 			return a.readObjects(r)
 		case readers[a.kind] == nil:
 			return fmt.Errorf("its type %s is not a float, an integer or a bool", r.Header.Descr.Type)
@@ -132,7 +133,7 @@ func (a *array) readObjects(r *npy.Reader) error {
 }
 
 // with opens the array for use. It turns the library's panics on a damaged header into errors.
-func (a *array) with(use func(r *npy.Reader, rest io.Reader) error) (err error) {
+func (a *array) with(use func(r *npy.Reader, in *whole) error) (err error) {
 	defer func() {
 		if recover() != nil {
 			err = errors.New("it is damaged")
@@ -150,17 +151,24 @@ func (a *array) with(use func(r *npy.Reader, rest io.Reader) error) (err error) 
 	if head, _ := in.Peek(12); len(head) == 12 && head[6] > 1 && (head[10] != 0 || head[11] != 0) {
 		return errors.New("its header is too long") // the library would allocate whatever it claims
 	}
-	r, err := npy.NewReader(whole{in})
+	source := &whole{Reader: in}
+	r, err := npy.NewReader(source)
 	if err != nil {
 		return err
 	}
-	return use(r, in)
+	return use(r, source)
 }
 
 // whole fills every read or fails. The library takes a short read for a full one.
-type whole struct{ io.Reader }
+type whole struct {
+	io.Reader
+	toEnd bool // the rest is read, however long
+}
 
-func (w whole) Read(p []byte) (int, error) {
+func (w *whole) Read(p []byte) (int, error) {
+	if w.toEnd {
+		return w.Reader.Read(p)
+	}
 	n, err := io.ReadFull(w.Reader, p)
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = errors.New("it is cut off")
@@ -180,11 +188,11 @@ func (l *loader) each(a *array, put func(float64)) {
 		}
 		return
 	}
-	l.err = cmp.Or(l.err, a.with(func(r *npy.Reader, rest io.Reader) error {
+	l.err = cmp.Or(l.err, a.with(func(r *npy.Reader, in *whole) error {
 		if err := readers[a.kind](r, a.size, put); err != nil {
 			return err
 		}
-		if _, err := rest.Read(make([]byte, 1)); !errors.Is(err, io.EOF) { // the checksum is checked at the end
+		if _, err := in.Reader.Read(make([]byte, 1)); !errors.Is(err, io.EOF) { // the checksum is checked at the end
 			return cmp.Or(err, errors.New("it is longer than its shape"))
 		}
 		return nil

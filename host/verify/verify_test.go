@@ -1,0 +1,93 @@
+package verify_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/host/verify"
+)
+
+type v = []float64
+
+var inf = math.Inf(1)
+
+// Each returns a problem and its proof, worked out from the definitions.
+var proofs = map[model.Status]func() (*model.Problem, *model.Solution){
+	// Maximise 3x + 2y subject to x + y <= 4, x + 3y <= 9 and x <= 3.
+	model.Optimal: func() (*model.Problem, *model.Solution) {
+		return &model.Problem{
+				Maximize: true, Cost: v{3, 2}, A: mat.NewDense(2, 2, v{1, 1, 1, 3}), RowUpper: v{4, 9}, Upper: v{3, inf},
+			}, &model.Solution{
+				Status: model.Optimal, Objective: 11, X: v{3, 1}, Activities: v{4, 6}, Duals: v{2, 0}, ReducedCosts: v{1, 0},
+			}
+	},
+	// x + y <= 1 and x + y >= 2.
+	model.Infeasible: func() (*model.Problem, *model.Solution) {
+		return &model.Problem{Cost: v{0, 0}, A: mat.NewDense(2, 2, v{1, 1, 1, 1}), RowLower: v{-inf, 2}, RowUpper: v{1, inf}},
+			&model.Solution{Status: model.Infeasible, Farkas: v{-1, 1}}
+	},
+	// Minimise -x subject to x - y <= 1.
+	model.Unbounded: func() (*model.Problem, *model.Solution) {
+		return &model.Problem{Cost: v{-1, 0}, A: mat.NewDense(1, 2, v{1, -1}), RowUpper: v{1}},
+			&model.Solution{Status: model.Unbounded, Objective: -1, X: v{1, 0}, Ray: v{1, 1}}
+	},
+}
+
+func TestAcceptsEachKindOfProof(t *testing.T) {
+	for status, proof := range proofs {
+		p, s := proof()
+		residuals, err := verify.Solution(p, s, verify.Tolerances{})
+		require.NoError(t, err, status)
+		require.Zero(t, residuals)
+	}
+}
+
+func TestRejectsTampering(t *testing.T) {
+	type solution = model.Solution
+	for _, c := range []struct {
+		status model.Status
+		tamper func(*solution)
+		cause  string
+	}{
+		{model.Optimal, func(s *solution) { s.X[1] += 1e-5 }, `row "r0" is 4.00001, outside`},
+		{model.Optimal, func(s *solution) { s.X = v{4, 0} }, `column "x0" is 4, outside`},
+		{model.Optimal, func(s *solution) { s.X[0] = math.NaN() }, `column "x0" has NaN`},
+		{model.Optimal, func(s *solution) { s.X = s.X[:1] }, "1 entries"},
+		{model.Optimal, func(s *solution) { s.Objective += 1e-4 }, "the objective is given as"},
+		{model.Optimal, func(s *solution) { s.Activities[1] = 7 }, `the activity of row "r1"`},
+		{model.Optimal, func(s *solution) { s.X, s.Objective, s.Activities = v{3, 0}, 9, nil }, `gap of 2; row "r0"`},
+		{model.Optimal, func(s *solution) { s.Duals[0] = 1.9 }, `column "x1" has the multiplier`},
+		{model.Optimal, func(s *solution) { s.Duals = v{5, -1} }, `row "r1" has the multiplier -1`},
+		{model.Optimal, func(s *solution) { s.Duals[1] = 1e-3 }, "gap"},
+		{model.Optimal, func(s *solution) { s.ReducedCosts[0] = 0 }, `the reduced cost of column "x0"`},
+		{model.Optimal, func(s *solution) { s.Status = model.Infeasible }, "0 entries for the Farkas"},
+		{model.Optimal, func(s *solution) { s.Status, s.Ray = model.Unbounded, v{0, 1} }, "the ray moves row"},
+		{model.Optimal, func(s *solution) { s.Status = model.TimeLimit }, "not an answer"},
+		{model.Infeasible, func(s *solution) { s.Farkas = v{1, -1} }, "on a bound that row"},
+		{model.Infeasible, func(s *solution) { s.Farkas[1] += 1e-6 }, "on a bound that column"},
+		{model.Infeasible, func(s *solution) { s.Farkas[0] = -2 }, "no contradiction"},
+		{model.Infeasible, func(s *solution) { clear(s.Farkas) }, "no contradiction"},
+		{model.Unbounded, func(s *solution) { s.Ray[1] -= 1e-6 }, `the ray moves row "r0"`},
+		{model.Unbounded, func(s *solution) { s.Ray = v{-1, 0} }, `the ray moves column "x0"`},
+		{model.Unbounded, func(s *solution) { s.Ray[0] = 0 }, "does not improve"},
+		{model.Unbounded, func(s *solution) { s.X[0], s.Objective = 2, -2 }, `row "r0" is 2, outside`},
+	} {
+		p, s := proofs[c.status]()
+		c.tamper(s)
+		_, err := verify.Solution(p, s, verify.Tolerances{})
+		require.ErrorIs(t, err, verify.ErrRejected, c.cause)
+		require.ErrorContains(t, err, c.cause)
+	}
+}
+
+func TestTolerancesAreTheUsers(t *testing.T) {
+	p, s := proofs[model.Optimal]()
+	s.X[1] += 1e-5
+	residuals, err := verify.Solution(p, s, verify.Tolerances{Feasibility: 1e-4, Optimality: 1e-4})
+	require.NoError(t, err)
+	require.InEpsilon(t, 1e-5/4, residuals.Primal, 1e-6)
+}
