@@ -4,7 +4,7 @@ GO ?= go
 PYTHON ?= python3
 BUILD := $(CURDIR)/build
 
-.PHONY: all test test-go lint corpus asm check-asm check-portable dist clean
+.PHONY: all test test-go lint corpus asm check-asm check-portable check-install dist clean
 
 all:
 	CGO_ENABLED=0 $(GO) build -o bin/gpusimplex ./cmd/gpusimplex
@@ -15,6 +15,7 @@ test: test-go test-standin
 
 test-go:
 	$(GO) test $(TESTFLAGS) ./...
+	$(GO) test $(TESTFLAGS) -race -run 'Concurrently|Batch|Fold' ./engine ./$(SIMD)
 
 # make corpus DIR=folder [ENGINE=cuda] [DEVICE=gpu] [FLAGS="-method dual -max-rows 999"]
 ENGINE ?= cpu
@@ -66,6 +67,9 @@ lint: $(LINTER) $(BUILD)/pylint/installed $(STANDIN_LIBRARIES)
 dist:
 	mkdir -p dist
 	git archive --prefix=gpusimplex/ -o dist/gpusimplex-$$(git describe --tags --always).tar.gz HEAD
+
+check-install: dist
+	tools/check-install.sh
 
 clean:
 	rm -rf bin build dist

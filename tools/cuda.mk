@@ -47,7 +47,7 @@ link: $(GPU_WHEELS)
 cuda: link
 	$(GPU_ENV) $(GO) build -tags cuda -o bin/gpusimplex-cuda ./cmd/gpusimplex
 
-DEVICE_TESTS := ./cublas/... ./engine/internal/cuda/... ./engine/internal/offload/...
+DEVICE_TESTS := ./engine/internal/cuda/... ./engine/internal/offload/...
 
 test-gpu: link
 	$(GPU_ENV) $(GO) test -tags cuda -count=1 -p 1 $(TESTFLAGS) $(DEVICE_TESTS)

@@ -19,7 +19,35 @@ func isMarker(word []byte) bool {
 	return (word[0] == '\'' || word[0] == '"') && bytes.EqualFold(bytes.Trim(word, `'"`), []byte("MARKER"))
 }
 
+// continueColumn reads the commonest line of a dense model quickly: further coefficients of the same column. It reports
+// whether the line is one.
+func (r *reader) continueColumn() bool {
+	words := r.words
+	if len(words) != 3 && len(words) != 5 || r.spaced || r.column < 0 || r.ColumnNames[r.column] != string(words[0]) {
+		return false
+	}
+	var rows [2]int
+	var values [2]float64
+	for k := range len(words) / 2 {
+		i, known := r.row(words[2*k+1])
+		value, short := text.ShortDecimal(words[2*k+2])
+		if !known || i == objective || !short {
+			return false
+		}
+		rows[k], values[k] = i, value
+	}
+	for k := range len(words) / 2 {
+		r.Add(rows[k], r.column, values[k])
+	}
+	return true
+}
+
 func (r *reader) readColumn() error {
+	likeliest := r.nextRow
+	if r.continueColumn() {
+		return nil
+	}
+	r.nextRow = likeliest
 	for k, word := range r.words[:len(r.words)-1] {
 		if isMarker(word) && !r.isRow(word) {
 			return r.readMarker(r.words[k+1])

@@ -21,6 +21,8 @@ import "C"
 import (
 	"testing"
 	"unsafe"
+
+	"github.com/stretchr/testify/require"
 )
 
 // Require skips the test on a real GPU, and otherwise makes it fail if it leaks.
@@ -58,3 +60,21 @@ func Set(t testing.TB, name string, value int64) {
 
 // LastCause returns the stand-in's account of the last call that it refused.
 func LastCause() string { return C.GoString(C.lastCause()) }
+
+// FailEachCall runs a function once for each device call that it makes, with that call failing. Each time it must
+// return an error that names a call, and leave nothing behind.
+func FailEachCall(t *testing.T, run func() error) {
+	Require(t)
+	before, live := Get("calls"), Get("live")
+	require.NoError(t, run())
+	calls := Get("calls") - before
+	require.Greater(t, calls, int64(100))
+	for call := range calls {
+		Set(t, "fail", Get("calls")+call+1)
+		err := run()
+		require.Error(t, err, "call %d of %d", call+1, calls)
+		require.Regexp(t, `\bcu(blas)?[A-Z]\w+( \w+)?: `, err.Error())
+		require.Equal(t, live, Get("live"), err)
+		require.NotContains(t, LastCause(), "leaked", err)
+	}
+}

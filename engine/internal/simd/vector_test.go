@@ -65,3 +65,25 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 		requireClose(t, slices.Concat(twinWeight, v[3]), slices.Concat(weight, w), "Steepen")
 	}
 }
+
+func TestSinglePrecisionKernelsMatchTheirTwins(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	for n := Lanes32; n <= 5*Lanes32; n += Lanes32 {
+		draw := func() []float32 { // small integers, so that every order of adding is exact
+			x := Aligned32(n)
+			for i := range x {
+				x[i] = float32(r.IntN(19) - 9)
+			}
+			return x
+		}
+		q, x, weights := Quartet{draw(), draw(), draw(), draw()}, draw(), [4]float32{2, -3, 0, 5}
+		var dots [4]float32
+		dots32Go(&dots, x, q[0], q[1], q[2], q[3])
+		require.Equal(t, dots, q.Dots(x))
+
+		want := slices.Clone(x)
+		add32Go(want, &weights, q[0], q[1], q[2], q[3])
+		q.AddTo(x, &weights)
+		require.Equal(t, want, x)
+	}
+}

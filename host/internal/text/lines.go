@@ -3,10 +3,10 @@ package text
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -99,11 +99,20 @@ func (l *Lines) fill() {
 	l.plain = bytes.IndexByte(l.rest, '\r') < 0 && bytes.IndexByte(l.rest, 0) < 0 && isASCII(l.rest)
 }
 
-func isASCII(s []byte) bool { return utf8.Valid(s) && utf8.RuneCount(s) == len(s) }
+func isASCII(s []byte) bool {
+	var union uint64
+	for ; len(s) >= 8; s = s[8:] {
+		union |= binary.LittleEndian.Uint64(s)
+	}
+	for _, c := range s {
+		union |= uint64(c)
+	}
+	return union&0x8080808080808080 == 0
+}
 
 // toUTF8 takes a line that is not UTF-8 for Windows-1252, and a no-break space for a space.
 func toUTF8(line []byte) []byte {
-	if !slices.ContainsFunc(line, func(c byte) bool { return c >= utf8.RuneSelf }) {
+	if isASCII(line) {
 		return line
 	}
 	if !utf8.Valid(line) {

@@ -15,7 +15,7 @@ var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1
 
 // Number parses a decimal number, which may have a D exponent or be "inf" or "infinity".
 func Number(word []byte) (float64, error) {
-	if x, ok := shortDecimal(word); ok {
+	if x, ok := ShortDecimal(word); ok {
 		return x, nil
 	}
 	plain := word
@@ -33,9 +33,9 @@ func Number(word []byte) (float64, error) {
 	return 0, fmt.Errorf("%s is not a number", Quote(word))
 }
 
-// shortDecimal parses the commonest numbers quickly. Their digits and the power of ten are exact in a float64, so the
+// ShortDecimal parses the commonest numbers quickly. Their digits and the power of ten are exact in a float64, so the
 // quotient is correctly rounded.
-func shortDecimal(word []byte) (x float64, ok bool) {
+func ShortDecimal(word []byte) (x float64, ok bool) {
 	sign := 1.0
 	if len(word) > 0 && word[0] == '-' {
 		sign, word = -1, word[1:]

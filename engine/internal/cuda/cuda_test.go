@@ -1,0 +1,231 @@
+//go:build cuda
+
+package cuda_test
+
+import (
+	"log/slog"
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/gpusimplex/gpusimplex/cublas"
+	"github.com/gpusimplex/gpusimplex/engine"
+	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/cuda"
+	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/host/verify"
+	"github.com/gpusimplex/gpusimplex/kernels"
+	"github.com/gpusimplex/gpusimplex/tools/standin"
+)
+
+var onCUDA = engine.Options{Engine: engine.CUDA}
+
+func TestConforms(t *testing.T) { conformance.Run(t, engine.CUDA) }
+
+func TestAutoMeansCUDA(t *testing.T) {
+	require.Equal(t, engine.CUDA, conformance.Solve(t, &model.Problem{}, engine.Options{}).Engine)
+}
+
+// The models are wide and boxed, so that the long step flips many columns in several blocks.
+func TestDualTakesTheCPUEnginesPivots(t *testing.T) {
+	for seed, rule := range []engine.Rule{engine.SteepestEdge, engine.Devex, engine.Dantzig} {
+		p := conformance.Generate(t, "quantile", 12, 300, seed).Problem
+		pivots := map[engine.Kind][][2]int{}
+		for _, kind := range []engine.Kind{engine.CPU, engine.CUDA} {
+			conformance.Solve(t, p, engine.Options{Engine: kind, Method: engine.Dual, Rule: rule, Trace: func(p engine.Pivot) {
+				pivots[kind] = append(pivots[kind], [2]int{p.Entering, p.Leaving})
+			}})
+		}
+		require.NotEmpty(t, pivots[engine.CPU])
+		require.Equal(t, pivots[engine.CPU], pivots[engine.CUDA], rule)
+	}
+}
+
+func TestStartsALargeModelFromTheGuess(t *testing.T) {
+	m := conformance.Generate(t, "planted", 300, 1000, 1)
+	result := conformance.Solve(t, m.Problem, onCUDA)
+	conformance.RequireAnswer(t, model.Optimal, m.Objective, result)
+	require.Less(t, result.Iterations, 150)
+}
+
+func TestResultsAreIdenticalInEveryThreadOrder(t *testing.T) {
+	standin.Require(t)
+	for _, c := range []struct {
+		family     string
+		rows, cols int
+		opts       engine.Options
+	}{
+		{"mixed", 130, 40, engine.Options{Method: engine.Primal}},
+		{"quantile", 10, 300, engine.Options{Method: engine.Dual}},
+		{"degenerate", 20, 140, engine.Options{Rule: engine.PartialDynamic}},
+		{"boxed", 9, 12, engine.Options{Rule: engine.GreatestIncrement}},
+		{"infeasible", 140, 30, engine.Options{Basis: &model.Basis{
+			Columns: []model.BasisStatus{model.Basic, model.Basic}, Rows: []model.BasisStatus{model.AtLower, model.AtUpper},
+		}}},
+	} {
+		p := conformance.Generate(t, c.family, c.rows, c.cols, 1).Problem
+		var forward *engine.Result
+		for _, order := range []int64{0, -1, 7} {
+			standin.Set(t, "order", order)
+			result := conformance.Solve(t, p, c.opts)
+			if result.Time = 0; forward == nil {
+				forward = result
+			}
+			require.True(t, result.Status.Answered())
+			require.Equal(t, forward, result, "%s in order %d", c.family, order)
+		}
+	}
+}
+
+// counted notes the stand-in's own counts before the first window and after the last.
+type counted struct {
+	driver.Engine
+	before, after map[string]int64
+}
+
+func standinCounts() map[string]int64 {
+	counts := map[string]int64{}
+	for _, name := range []string{
+		"uploaded", "downloaded", "copies", "waits", "graphs", "kernels", "gemms", "gemvs", "memsets", "graph_gemms",
+		"graph_gemvs",
+	} {
+		counts[name] = standin.Get(name)
+	}
+	return counts
+}
+
+func (c *counted) Run() (driver.Report, error) {
+	if c.before == nil {
+		c.before = standinCounts()
+	}
+	defer func() { c.after = standinCounts() }()
+	return c.Engine.Run()
+}
+
+func TestTheLoopMovesOnlyScalars(t *testing.T) {
+	standin.Require(t)
+	for _, size := range []int{200, 500} {
+		start := standinCounts()
+		standin.Set(t, "graph_most_read", 0)
+		gpu, err := cublas.Open(0, kernels.PTX())
+		require.NoError(t, err)
+		e, m := &counted{Engine: cuda.New(gpu)}, conformance.Generate(t, "planted", size, size, 1)
+		d := driver.New(e, driver.Config{
+			Iterations: math.MaxInt, Log: slog.New(slog.DiscardHandler),
+			Tolerances: verify.Tolerances{Feasibility: 1e-7, Optimality: 1e-7},
+		})
+		require.NoError(t, d.Load(m.Problem))
+		outcome, err := d.Solve(t.Context())
+		require.NoError(t, err)
+		require.Equal(t, model.Optimal, outcome.Solution.Status)
+		require.True(t, conformance.Close(m.Objective, outcome.Solution.Objective))
+		require.Equal(t, driver.SteepestEdge, outcome.Rule)
+
+		bytes := func(from, to map[string]int64) int64 {
+			return to["uploaded"] + to["downloaded"] - from["uploaded"] - from["downloaded"]
+		}
+		loop := func(name string) int64 { return e.after[name] - e.before[name] }
+		transfers, pivots := e.Account().Transfers, int64(outcome.Iterations)
+		require.Equal(t, driver.Transfers{
+			SetupBytes: bytes(start, e.before), LoopBytes: bytes(e.before, e.after),
+			ResultBytes: bytes(e.after, standinCounts()), LoopCopies: loop("copies"), LoopSyncs: loop("waits"),
+		}, transfers)
+		require.LessOrEqual(t, transfers.LoopBytes, 16*pivots)
+		require.LessOrEqual(t, 10*transfers.LoopSyncs, pivots)
+
+		// A window reads whole matrices in its two folds alone. At 200, the panels are as large as the matrix.
+		launches, mostRead := loop("kernels")+loop("gemms")+loop("gemvs")+loop("memsets"), standin.Get("graph_most_read")
+		require.LessOrEqual(t, launches, 5*pivots)
+		require.Equal(t, 2*loop("graphs"), loop("graph_gemms"))
+		require.Zero(t, loop("graph_gemvs"))
+		require.Less(t, mostRead, int64(8*size*300))
+		t.Logf("planted %d: %d pivots, %+v, %d launches, most read by a kernel %d", size, pivots, transfers, launches, mostRead)
+		require.NoError(t, e.Close())
+	}
+}
+
+func TestAWarmSolveUploadsOnlyTheChange(t *testing.T) {
+	size := conformance.Share(60, 1000)
+	p := conformance.Generate(t, "planted", size, size, 1).Problem
+	solver, err := engine.NewSolver(p, &onCUDA)
+	require.NoError(t, err)
+	defer solver.Close()
+	moved := func() int64 {
+		result, err := solver.Solve(t.Context())
+		require.NoError(t, err)
+		require.Equal(t, model.Optimal, result.Status)
+		return result.Transfers.SetupBytes + result.Transfers.LoopBytes
+	}
+	require.Greater(t, moved(), int64(8*size*size))
+	for i := range 10 {
+		require.NoError(t, solver.SetRowBounds(3*i, p.RowLower[3*i], 1.01*p.RowUpper[3*i]))
+	}
+	require.Less(t, moved(), int64(1000))
+	_, err = solver.AddColumn("", -1, mat.Col(nil, 0, p.A), 0, 1)
+	require.NoError(t, err)
+	require.Less(t, moved(), int64(1500+10*size))
+}
+
+func TestTooLittleMemoryIsRefusedOrDoneWithout(t *testing.T) {
+	standin.Require(t)
+	m := conformance.Generate(t, "planted", 40, 40, 1)
+	standin.Set(t, "memory", 6<<20)
+	_, err := engine.Solve(t.Context(), m.Problem, &onCUDA)
+	require.ErrorContains(t, err, "needs 2.1 MiB of device memory, and device 0 has 2.0 MiB free")
+
+	standin.Set(t, "memory", 7<<20) // too little for the Gram matrix
+	result := conformance.Solve(t, m.Problem, onCUDA)
+	conformance.RequireAnswer(t, model.Optimal, m.Objective, result)
+	require.Equal(t, engine.Devex, result.Rule)
+
+	_, err = engine.Solve(t.Context(), m.Problem, &engine.Options{Device: 5})
+	require.ErrorContains(t, err, "there is no device 5")
+}
+
+func TestEveryFailingCallIsAnError(t *testing.T) {
+	basis := &model.Basis{Columns: []model.BasisStatus{model.Basic}, Rows: []model.BasisStatus{model.AtUpper}}
+	standin.FailEachCall(t, func() error {
+		_, err := engine.Solve(t.Context(), conformance.Generate(t, "planted", 3, 4, 1).Problem, &engine.Options{Basis: basis})
+		return err
+	})
+}
+
+func TestASolverRecoversFromAFailedDevice(t *testing.T) {
+	standin.Require(t)
+	m := conformance.Generate(t, "planted", 8, 8, 1)
+	solver, err := engine.NewSolver(m.Problem, &onCUDA)
+	require.NoError(t, err)
+	defer solver.Close()
+	standin.Set(t, "fail", standin.Get("calls")+200)
+	_, err = solver.Solve(t.Context())
+	require.Error(t, err)
+	result, err := solver.Solve(t.Context())
+	require.NoError(t, err)
+	conformance.RequireAnswer(t, model.Optimal, m.Objective, result)
+}
+
+func TestABatchUsesTwoDevices(t *testing.T) {
+	standin.Require(t)
+	standin.Set(t, "devices", 2)
+	var jobs []engine.Job
+	var objectives []float64
+	for seed := range 16 {
+		m := conformance.Generate(t, "mixed", 15, 15, seed)
+		jobs = append(jobs, func(int64) (*model.Problem, error) { return m.Problem, nil })
+		objectives = append(objectives, m.Objective)
+	}
+	outcomes, err := engine.Batch(t.Context(), jobs, nil)
+	require.NoError(t, err)
+	solved := map[int]int{}
+	for o := range outcomes {
+		require.NoError(t, o.Err)
+		conformance.RequireAnswer(t, model.Optimal, objectives[o.Index], o.Result)
+		require.True(t, o.Result.Device.StandIn)
+		solved[o.Result.Device.Index]++
+	}
+	require.Len(t, solved, 2)
+	require.Equal(t, len(jobs), solved[0]+solved[1])
+}

@@ -1,0 +1,29 @@
+#!/bin/sh
+# Uses the last commit as a stranger would, from a git URL and from the archive of "make dist": a module of their own
+# imports the library, and the command is installed. Run "make check-install".
+set -eu
+source=$PWD
+archive=$source/dist/gpusimplex-$(git describe --tags --always).tar.gz
+module=github.com/gpusimplex/gpusimplex
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+git clone --quiet "file://$source" "$work/clone"
+tar -C "$work" -xzf "$archive"
+for copy in "$work/clone" "$work/gpusimplex"; do
+	cd "$copy"
+	GOBIN="$work/bin" go install -trimpath ./cmd/gpusimplex
+	"$work/bin/gpusimplex" solve testdata/workshop.mps | grep 'objective  9300'
+
+	mkdir "$copy-user"
+	cd "$copy-user"
+	sed -n '/^```go$/,/^```$/{/^```/!p;}' "$copy/README.md" >main.go
+	go mod init example.com/user
+	go mod edit -replace "$module=$copy"
+	go mod tidy
+	go run -trimpath . | grep 'optimal 2200'
+	if go list -deps . | grep -E 'cobra|gonum.org/v1/plot|progressbar|gorgonia'; then
+		echo "the library links a dependency of the command" >&2
+		exit 1
+	fi
+done

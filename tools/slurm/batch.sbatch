@@ -1,0 +1,21 @@
+#!/bin/sh
+# Solves a folder of models as a Slurm job array, one shard for each task:
+#
+#   sbatch --array=1-8 --cpus-per-task=4 tools/slurm/batch.sbatch MODELS RESULTS [FLAGS...]
+#
+# Each task writes its own file in the folder RESULTS. Submitting the same line again solves only what is missing, and
+# so does a task that Slurm requeues. To run only some tasks again, set SHARDS to their number at first. For GPUs add
+# --gres=gpu:1, and set GPUSIMPLEX to the path of gpusimplex-cuda.
+#
+#SBATCH --job-name=gpusimplex
+#SBATCH --requeue
+set -eu
+models=${1:?give the folder of models}
+results=${2:?give the folder for the results}
+shift 2
+shard=${SLURM_ARRAY_TASK_ID:?submit this with --array=1-N}
+shards=${SHARDS:-$SLURM_ARRAY_TASK_MAX}
+
+mkdir -p "$results"
+exec "${GPUSIMPLEX:-gpusimplex}" batch "$models" --shard "$shard/$shards" --threads "${SLURM_CPUS_PER_TASK:-1}" \
+	--out "$results/shard-$shard-of-$shards.jsonl" --resume "$@"
