@@ -40,6 +40,35 @@ func TestSmallModelsAgreeWithExactArithmetic(t *testing.T) {
 	require.Greater(t, min(statuses[model.Optimal], statuses[model.Infeasible], statuses[model.Unbounded]), count/5)
 }
 
+// No scaling of rows and columns undoes these changes. Seeds 631 and 972 need a second method and a clamped point.
+func TestUnevenModelsAgreeWithExactArithmetic(t *testing.T) {
+	for name, change := range map[string]func(p *model.Problem, factor func() float64){
+		"entries": func(p *model.Problem, factor func() float64) {
+			a := p.A.(*mat.Dense)
+			a.Apply(func(_, _ int, x float64) float64 { return x * factor() }, a)
+		},
+		"costs": func(p *model.Problem, factor func() float64) {
+			for j := range p.Cost {
+				p.Cost[j] *= factor()
+			}
+		},
+		"large bounds": func(p *model.Problem, _ func() float64) {
+			for j := range p.Cost {
+				p.Lower[j], p.Upper[j] = max(p.Lower[j], -1e9), min(p.Upper[j], 1e9)
+			}
+		},
+	} {
+		for _, seed := range append(rand.New(rand.NewPCG(0, 0)).Perm(conformance.Share(100, 3000)), 631, 972) {
+			p, r := conformance.SmallModel(uint64(seed)), rand.New(rand.NewPCG(uint64(seed), 5))
+			change(p, func() float64 { return math.Pow(10, float64(r.IntN(9)-4)) })
+			status, objective := conformance.Exact(p)
+			for _, method := range allMethods {
+				conformance.RequireAnswer(t, status, objective, conformance.Solve(t, p, engine.Options{Method: method}), name, seed)
+			}
+		}
+	}
+}
+
 // selection returns the problem made of some rows and columns. A column that is taken k times gets 1/k of its bounds.
 func selection(p *model.Problem, rows, cols []int) *model.Problem {
 	a, times := mat.NewDense(len(rows), len(cols), nil), map[int]float64{}

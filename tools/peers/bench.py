@@ -2,7 +2,7 @@
 
 A model is an MPS file, FAMILY:ROWS:COLS for the project's generator, or one of the sets small, large and other. The
 word fold compares the fold kernel with OpenBLAS's dgemm. Only the fastest of HiGHS and CLP counts, so each is stopped
-once it has taken longer than the best before it, and is then shown with ">".
+once it has taken longer than the best before it, or than --cap times gpusimplex. A lower bound is shown with ">".
 """
 
 import argparse
@@ -32,13 +32,26 @@ SETS = {
 
 
 @dataclass
+class Ratio:
+    value: float
+    exact: bool
+
+    def __str__(self) -> str:
+        return f"{'' if self.exact else '>'}{self.value:.3g}"
+
+
+@dataclass
 class Row:
     ours: Timing
     peers: dict[str, Timing]
 
-    def ratio(self, peers: list[str]) -> float | None:
-        times = [timing.seconds for peer, timing in self.peers.items() if peer in peers and timing.finished]
-        return max(min(times), 1e-3) / self.ours.seconds if times and self.ours.finished else None
+    def ratio(self, peers: list[str]) -> Ratio | None:
+        """Against the fastest of the peers that finished or were stopped."""
+        timings = [timing for peer, timing in self.peers.items() if peer in peers and timing.seconds > 0]
+        if not timings or not self.ours.finished:
+            return None
+        best = min(timings, key=lambda timing: timing.seconds)
+        return Ratio(best.seconds / self.ours.seconds, best.finished)
 
 
 def run_ours(path: str, repeats: int) -> Timing:
@@ -54,16 +67,17 @@ def run_ours(path: str, repeats: int) -> Timing:
     return sorted(timings, key=lambda timing: timing.seconds)[len(timings) // 2]
 
 
-def run_model(model: str, peers: list[str], repeats: int, folder: str) -> Row:
+def run_model(model: str, peers: list[str], repeats: int, cap: float, folder: str) -> Row:
     path, generated = model, not Path(model).exists()
     if generated:
         path = f"{folder}/model.mps"
         subprocess.run([COMMAND, "gen", *model.split(":"), "--out", path], check=True, capture_output=True)
-    row, best = Row(run_ours(path, repeats), {}), math.inf
+    row = Row(run_ours(path, repeats), {})
+    best = cap * row.ours.seconds
     for peer in sorted(peers, key=lambda peer: not (peer == "clp" and "pursuit" in model)):  # the likely best first
         if peer == DENSE_RIVAL and not any(family in Path(model).name for family in SQUARE):
             continue
-        timing = row.peers[peer] = measure(peer, path, best)
+        timing = row.peers[peer] = measure(peer, path, best * 1.02)  # a margin for the peer's own clock
         if timing.finished and peer in RIVALS:
             best = min(best, timing.seconds)
         ours, theirs = row.ours.objective, timing.objective
@@ -76,15 +90,15 @@ def seconds_cell(timing: Timing | None) -> str:
     return "-" if timing is None else f"{'' if timing.finished else '>'}{timing.seconds:.3g}"
 
 
-def ratio_cell(ratio: float | None) -> str:
-    return "-" if ratio is None else f"{ratio:.3g}"
+def ratio_cell(ratio: Ratio | None) -> str:
+    return "-" if ratio is None else str(ratio)
 
 
 def print_cells(*cells: str) -> None:
     print("| " + " | ".join(cells) + " |", flush=True)
 
 
-def run_set(models: list[str], peers: list[str], repeats: int) -> None:
+def run_set(models: list[str], peers: list[str], repeats: int, cap: float) -> None:
     header = ["model", "gpusimplex", *peers, "vs best", "vs cvxopt", "reading vs HiGHS"]
     print()
     print_cells(*header)
@@ -92,16 +106,17 @@ def run_set(models: list[str], peers: list[str], repeats: int) -> None:
     rows = []
     for model in models:
         with tempfile.TemporaryDirectory() as folder:
-            row = run_model(model, peers, repeats, folder)
+            row = run_model(model, peers, repeats, cap, folder)
         rows.append(row)
         reads = [timing.read / row.ours.read for timing in row.peers.values() if timing.read and row.ours.read]
         times = [seconds_cell(timing) for timing in (row.ours, *map(row.peers.get, peers))]
-        ratios = [row.ratio(RIVALS), row.ratio([DENSE_RIVAL]), min(reads, default=None)]
+        ratios = [row.ratio(RIVALS), row.ratio([DENSE_RIVAL]), Ratio(min(reads), True) if reads else None]
         print_cells(Path(model).name, *times, *map(ratio_cell, ratios))
     means = []
     for group in (RIVALS, [DENSE_RIVAL]):
         known = [ratio for row in rows if (ratio := row.ratio(group))]
-        means.append(ratio_cell(statistics.geometric_mean(known) if known else None))
+        values, exact = [ratio.value for ratio in known], all(ratio.exact for ratio in known)
+        means.append(ratio_cell(Ratio(statistics.geometric_mean(values), exact) if known else None))
     print_cells("geometric mean", *[""] * (1 + len(peers)), *means, "")
 
 
@@ -123,6 +138,7 @@ def main() -> None:
     parser.add_argument("models", nargs="+")
     parser.add_argument("--peers", default=",".join([*RIVALS, DENSE_RIVAL]))
     parser.add_argument("--repeat", type=int, default=3, help="runs of gpusimplex, of which the median counts")
+    parser.add_argument("--cap", type=float, default=math.inf, help="stop a peer at this many times our time")
     arguments = parser.parse_args()
     peers = arguments.peers.split(",")
     if unknown := set(peers) - {*RIVALS, DENSE_RIVAL}:
@@ -130,7 +146,7 @@ def main() -> None:
     subprocess.run([COMMAND, "version"], check=True)
     loose = [model for model in arguments.models if model not in (*SETS, "fold")]
     for models in [SETS[name] for name in arguments.models if name in SETS] + [loose] * bool(loose):
-        run_set(models, peers, arguments.repeat)
+        run_set(models, peers, arguments.repeat, arguments.cap)
     if "fold" in arguments.models:
         run_fold()
 

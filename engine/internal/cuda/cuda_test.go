@@ -113,6 +113,7 @@ func TestTheLoopMovesOnlyScalars(t *testing.T) {
 		gpu, err := cublas.Open(0, kernels.PTX())
 		require.NoError(t, err)
 		e, m := &counted{Engine: cuda.New(gpu)}, conformance.Generate(t, "planted", size, size, 1)
+		t.Cleanup(func() { require.NoError(t, e.Close()) })
 		d := driver.New(e, driver.Config{
 			Iterations: math.MaxInt, Log: slog.New(slog.DiscardHandler),
 			Tolerances: verify.Tolerances{Feasibility: 1e-7, Optimality: 1e-7},
@@ -136,14 +137,13 @@ func TestTheLoopMovesOnlyScalars(t *testing.T) {
 		require.LessOrEqual(t, transfers.LoopBytes, 16*pivots)
 		require.LessOrEqual(t, 10*transfers.LoopSyncs, pivots)
 
-		// A window reads whole matrices in its two folds alone. At 200, the panels are as large as the matrix.
+		// A window reads whole matrices in its two folds alone.
 		launches, mostRead := loop("kernels")+loop("gemms")+loop("gemvs")+loop("memsets"), standin.Get("graph_most_read")
 		require.LessOrEqual(t, launches, 5*pivots)
 		require.Equal(t, 2*loop("graphs"), loop("graph_gemms"))
 		require.Zero(t, loop("graph_gemvs"))
-		require.Less(t, mostRead, int64(8*size*300))
+		require.Less(t, mostRead, int64(8*size*size))
 		t.Logf("planted %d: %d pivots, %+v, %d launches, most read by a kernel %d", size, pivots, transfers, launches, mostRead)
-		require.NoError(t, e.Close())
 	}
 }
 

@@ -89,6 +89,9 @@ const (
 	strictRounds = 4
 	mostRounds   = 30
 
+	// Now and then a round is primal in any case, since its phase 1 may find a proof where the dual keeps failing.
+	primalRound = 10
+
 	// refinements is the number of rounds that compute values or duals: one to solve and one to correct.
 	refinements = 2
 )
@@ -138,7 +141,7 @@ func (s *solve) mend(m Measures) {
 			s.sharpenOptimum()
 		}
 	case s.round >= strictRounds && s.ray == nil && s.proveOptimal():
-	case s.round == 0 && s.outcome.Method == Primal, s.round > 0 && feasible:
+	case s.round == 0 && s.outcome.Method == Primal, s.round > 0 && feasible, s.round%primalRound == primalRound-1:
 		s.primal(m)
 	default:
 		s.dual(m)

@@ -22,7 +22,11 @@ func (d *Driver) solution(status model.Status, point Point) model.Solution {
 		Basis: model.Basis{Columns: make([]model.BasisStatus, d.cols), Rows: make([]model.BasisStatus, d.rows)},
 	}
 	for j := range d.cols {
-		out.X[j] = point.Values[j]*m.ColScale[j] + 0
+		x := point.Values[j]
+		if status == model.Optimal || status == model.Unbounded {
+			x = min(max(x, m.Lower[j]), m.Upper[j]) // rounding may leave a basic value just outside
+		}
+		out.X[j] = x*m.ColScale[j] + 0
 		out.Objective += d.problem.Cost[j] * out.X[j]
 		out.Basis.Columns[j] = d.status(point, j, model.AtLower, model.AtUpper)
 	}

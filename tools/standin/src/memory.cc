@@ -5,10 +5,10 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "standin.h"
 
-size_t bytesRead;
 extern "C" char __start_standin_shared[], __stop_standin_shared[];
 
 namespace {
@@ -19,6 +19,7 @@ constexpr uint32_t Poison = 0xfff5a5a5;  // two of these make a NaN
 struct Slot {
   size_t size;
   CUctx_st* owner;
+  size_t read;
 };
 
 Slot slots[Slots];
@@ -57,7 +58,7 @@ __attribute__((noinline)) bool isInLibrary(uintptr_t at) {
 __attribute__((always_inline)) inline void access(uintptr_t at, size_t size, bool reads) {
   if (at - threadStack < StackSize) return;
   if (isAllocated(at, size, running)) {
-    bytesRead += reads ? size : 0;
+    slots[(at - uintptr_t(arena)) / SlotSize].read += reads ? size : 0;
     if ((size == 4 || size == 8) && at % size != 0) trap(CUDA_ERROR_MISALIGNED_ADDRESS, "a misaligned access");
   } else if (at < uintptr_t(__start_standin_shared) || at >= uintptr_t(__stop_standin_shared)) {
     if (isInLibrary(at)) return;
@@ -84,6 +85,12 @@ void __asan_handle_no_return() {}
 void __asan_before_dynamic_init(const char*) {}
 void __asan_after_dynamic_init() {}
 
+}
+
+size_t takeMostRead() {
+  size_t most = 0;
+  for (size_t slot = 0; slot < slotsUsed; slot++) most = std::max(most, std::exchange(slots[slot].read, 0));
+  return most;
 }
 
 Access::Access() {

@@ -58,7 +58,7 @@ void synchronise(CUstream stream);
 
 // --- memory.cc
 
-extern size_t bytesRead;  // from device memory, by the running kernel
+size_t takeMostRead();  // the most bytes that kernels have read from one allocation since the last call
 
 // Access makes device memory accessible while it lives.
 struct Access {

@@ -104,17 +104,17 @@ CUresult cuGraphExecDestroy(CUgraphExec executable) {
   FREE(disown(executable, "executable graph"); delete executable);
 }
 
-// What runs in a graph is also counted apart, with the most that one of its kernels reads.
+// What runs in a graph is also counted apart, with the most that one of its kernels reads from one allocation.
 CUresult cuGraphLaunch(CUgraphExec executable, CUstream stream) {
   CALL({
     owned(executable, "executable graph");
     enqueue(stream, {"graphs", [nodes = executable->nodes] {
                        long long& most = numbers["graph_most_read"];
+                       takeMostRead();
                        for (const Work& node : nodes) {
                          numbers[std::string("graph_") + node.kind]++;
-                         bytesRead = 0;
                          perform(node);
-                         most = std::max<long long>(most, bytesRead);
+                         most = std::max<long long>(most, takeMostRead());
                        }
                      }});
   });
