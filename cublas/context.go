@@ -101,7 +101,8 @@ func loadModule(ptx string) (cu.Module, error) {
 	module, err := cu.LoadDataEx(ptx, &cu.JITErrorLogBuffer{Buffer: log})
 	if err != nil {
 		log, _, _ = bytes.Cut(log, []byte{0})
-		return module, fmt.Errorf("%w (the kernels need compute capability 7.0 and driver R525, or later) %s", named(err), log)
+		const needs = "the kernels need compute capability 7.0 and driver R525, or later"
+		return module, fmt.Errorf("%w (%s) %s", named(err), needs, log)
 	}
 	return module, nil
 }

@@ -14,7 +14,7 @@ static CUresult elapsed(float* ms, CUevent from, CUevent to) { return cuEventEla
 static CUresult destroyEvent(CUevent event) { return cuEventDestroy(event); }
 static CUresult allocHost(void** at, size_t size) { return cuMemAllocHost(at, size); }
 static int setStream(void* handle, void* stream) { return cublasSetStream(handle, stream); }
-static int setWorkspace(void* handle, CUdeviceptr at, size_t size) { return cublasSetWorkspace(handle, (void*)at, size); }
+static int setWorkspace(void* handle, CUdeviceptr at, size_t n) { return cublasSetWorkspace(handle, (void*)at, n); }
 */
 import "C"
 

@@ -89,7 +89,7 @@ func (o *Options) Validate() error {
 	if err := errors.Join(
 		oneOf("engine", o.Engine, Auto, CPU, CUDA, Offload, Reference),
 		oneOf("method", o.Method, AutoMethod, Primal, Dual),
-		oneOf("rule", o.Rule, AutoRule, Bland, Dantzig, GreatestIncrement, LeastRecent, Partial, PartialDynamic, SteepestEdge, Devex),
+		oneOf("rule", o.Rule, append([]Rule{AutoRule}, rules...)...),
 	); err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-// Pricing: of the positions that violate their interval, the lowest rank, then the best score, then the lowest variable.
+// Pricing: of the positions outside their interval, the lowest rank, then the best score, then the lowest variable.
 #pragma once
 #include "reduce.cuh"
 #include "state.cuh"

@@ -51,7 +51,9 @@ DEVICE void planFlips(const Device* d, Index listed, double turn, Index terms) {
   __syncthreads();
   for (Index t = threadIdx.x / Lanes; t < terms; t += Warps) {
     Sum dot;
-    for (Index k = threadIdx.x % Lanes; k < listed; k += Lanes) dot.value += s.moves[k] * s.panel[t * s.size + d->list[k]];
+    for (Index k = threadIdx.x % Lanes; k < listed; k += Lanes) {
+      dot.value += s.moves[k] * s.panel[t * s.size + d->list[k]];
+    }
     dot = warpReduce(dot);
     if (threadIdx.x % Lanes == 0) d->dots[Window + t] = dot.value;
   }

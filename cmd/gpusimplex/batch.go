@@ -55,7 +55,8 @@ each thread, or for each GPU. The exit code is 1 if any model had an error, and 
 	}
 	flags := cmd.Flags()
 	addSolverFlags(flags, &c.opts.Options)
-	flags.IntVar(&c.opts.Threads, "threads", 0, "threads of the whole batch, one for each worker (default one for each core)")
+	flags.IntVar(&c.opts.Threads, "threads", 0,
+		"threads of the whole batch, one for each worker (default one for each core)")
 	flags.IntSliceVar(&c.opts.Devices, "device", nil, "which GPUs, as 0,2 (default all)")
 	flags.StringVar(&c.out, "out", "", "write the lines to `file` in place of standard output")
 	flags.BoolVar(&c.resume, "resume", false, "keep the lines that --out has, and solve only the other models")

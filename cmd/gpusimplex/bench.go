@@ -49,11 +49,12 @@ engine. A stand-in device gives counts, and no times.`,
 	flags.StringVar(&c.family, "family", "packing", "`family` of the generated models")
 	flags.Uint64Var(&c.seed, "seed", 1, "seed of the generated models")
 	flags.IntVar(&c.repeats, "repeat", 3, "runs of each, of which the median is shown")
-	flags.BoolVar(&c.paper, "paper", false, "the study of Ploskas and Samaras: their six rules, sizes 500 to 3000, and the files")
+	flags.BoolVar(&c.paper, "paper", false,
+		"the study of Ploskas and Samaras: their six rules, sizes 500 to 3000, and the files")
 	flags.StringVar(&c.format, "format", "table", "`format`: table, csv or json")
 	flags.StringVar(&c.chart, "chart", "", "also draw a chart in `file`, which ends in .svg or .png")
-	flags.StringVar(&c.quantity, "chart-of", "", "`quantity` to draw: seconds, pivots, bytes or waits (default seconds, or\n"+
-		"bytes on a stand-in)")
+	flags.StringVar(&c.quantity, "chart-of", "",
+		"`quantity` to draw: seconds, pivots, bytes or waits (default seconds, or bytes on a stand-in)")
 	addMethodFlag(flags, &c.opts)
 	addTuningFlags(flags, &c.opts)
 	addMachineFlags(flags, &c.opts)
@@ -85,7 +86,8 @@ func (c *benchCommand) run(cmd *cobra.Command, files []string) error {
 	if c.quantity == "" && slices.ContainsFunc(c.records, func(r study.Record) bool { return r.Seconds == nil }) {
 		c.quantity = "bytes"
 	}
-	if failed := study.Chart(chart, c.chartFormat(), c.records, study.Quantities[cmp.Or(c.quantity, "seconds")]); failed != nil {
+	quantity := study.Quantities[cmp.Or(c.quantity, "seconds")]
+	if failed := study.Chart(chart, c.chartFormat(), c.records, quantity); failed != nil {
 		return errors.Join(err, failed)
 	}
 	return errors.Join(err, chart.Commit())
@@ -123,7 +125,8 @@ func (c *benchCommand) settings(onFiles bool) (all []engine.Options, err error) 
 	for _, kind := range c.engines {
 		for _, rule := range rules {
 			opts := c.opts
-			if opts.Engine, opts.Rule = engine.Kind(kind), engine.Rule(rule); opts.Method == engine.AutoMethod && rule != "auto" {
+			opts.Engine, opts.Rule = engine.Kind(kind), engine.Rule(rule)
+			if opts.Method == engine.AutoMethod && opts.Rule != engine.AutoRule {
 				opts.Method = engine.Primal // so that Devex is compared like with like
 			}
 			if err := opts.Validate(); err != nil {

@@ -49,7 +49,8 @@ is 1 if the engines disagree, and otherwise 3 if a run met a limit.`,
 	flags.StringSliceVar(&c.engines, "engines", defaultPair(), "the two `engines`")
 	flags.StringSliceVar(&c.rules, "rule", nil, "pivoting `rules` (default all, or steepest-edge for files)")
 	flags.StringVar((*string)(&c.opts.Method), "method", "auto", "`method`: primal, dual, or auto for all that fit")
-	flags.StringSliceVar(&c.family, "family", []string{"boxed", "packing", "mixed", "infeasible", "unbounded", "degenerate"},
+	flags.StringSliceVar(&c.family, "family",
+		[]string{"boxed", "packing", "mixed", "infeasible", "unbounded", "degenerate"},
 		"`families` of the generated models, taken in turn")
 	flags.IntVar(&c.models, "models", 12, "number of generated models")
 	flags.IntVar(&c.rows, "rows", 0, "rows of the generated models (default by the seed, up to 140)")
@@ -165,7 +166,8 @@ func (c *diffCommand) compareAll(cmd *cobra.Command, p *model.Problem, name, aga
 			if err := errors.Join(err, cmd.Context().Err()); err != nil {
 				return err
 			}
-			if runs[k].Status, runs[k].Objective = result.Status, result.Objective; len(c.verdicts) == 0 && result.Device.Name != "" {
+			runs[k].Status, runs[k].Objective = result.Status, result.Objective
+			if len(c.verdicts) == 0 && result.Device.Name != "" {
 				fmt.Fprintf(out, "%s runs on %s\n", opts.Engine, printable(result.Device.Name))
 			}
 		}

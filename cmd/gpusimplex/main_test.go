@@ -58,7 +58,8 @@ func exitCode(err error) int {
 
 func generate(t *testing.T, path, family string, size int) {
 	t.Helper()
-	output, err := exec.Command("gpusimplex", "gen", family, strconv.Itoa(size), strconv.Itoa(size), "-o", path).CombinedOutput()
+	side := strconv.Itoa(size)
+	output, err := exec.Command("gpusimplex", "gen", family, side, side, "-o", path).CombinedOutput()
 	require.NoError(t, err, string(output))
 }
 
@@ -117,10 +118,8 @@ func TestAKilledBatchResumes(t *testing.T) {
 
 func TestDiffCatchesAWrongEngine(t *testing.T) {
 	for want, spoil := range map[string]func(*model.Problem, *engine.Options){
-		`pricing scores differ\n  pivot \d+, cpu: .*\n  pivot \d+, reference: `: func(_ *model.Problem, opts *engine.Options) {
-			opts.Rule = engine.Dantzig
-		},
-		"the objectives are": func(p *model.Problem, _ *engine.Options) { p.Offset++ },
+		`scores differ\n.*, cpu: .*\n.*, reference: `: func(_ *model.Problem, o *engine.Options) { o.Rule = engine.Dantzig },
+		"the objectives are":                          func(p *model.Problem, _ *engine.Options) { p.Offset++ },
 	} {
 		wrong := func(ctx context.Context, p *model.Problem, opts *engine.Options) (*engine.Result, error) {
 			ownProblem, ownOptions := *p, *opts

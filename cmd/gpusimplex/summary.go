@@ -33,7 +33,8 @@ func (a *answer) writeSummary(w io.Writer) error {
 		return out.Flush()
 	}
 	fmt.Fprintf(out, "model\t%s, %s\n", count(len(r.Activities), "row"), count(len(r.X), "column"))
-	fmt.Fprintf(out, "solver\t%s engine, %s method, %s rule, %s\n", r.Engine, r.Method, r.Rule, count(r.Iterations, "pivot"))
+	fmt.Fprintf(out, "solver\t%s engine, %s method, %s rule, %s\n", r.Engine, r.Method, r.Rule,
+		count(r.Iterations, "pivot"))
 	if t := r.Transfers; r.Device.Name != "" {
 		fmt.Fprintf(out, "device\t%s\n", printable(r.Device.Name))
 		fmt.Fprintf(out, "transfers\tset-up %d B, loop %d B in %d copies with %d waits, result %d B\n",

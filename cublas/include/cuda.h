@@ -23,7 +23,8 @@ static inline CUresult oldMemPrefetchAsync(CUdeviceptr at, size_t size, CUdevice
   return cuMemPrefetchAsync(at, size, locationOf(device), 0, stream);
 }
 
-static inline CUresult oldGraphAddDependencies(CUgraph graph, const CUgraphNode* from, const CUgraphNode* to, size_t n) {
+static inline CUresult oldGraphAddDependencies(CUgraph graph, const CUgraphNode* from, const CUgraphNode* to,
+                                               size_t n) {
   return cuGraphAddDependencies(graph, from, to, NULL, n);
 }
 

@@ -67,9 +67,8 @@ func BenchmarkGame400(b *testing.B) {
 	var a mat.Dense
 	a.Augment(p.A, mat.NewDiagDense(size, p.RowUpper))
 	c := append(p.Cost, make([]float64, size)...)
-	for name, simplex := range map[string]func([]float64, mat.Matrix, []float64, float64, []int) (float64, []float64, error){
-		"gpusimplex": lp.Simplex, "gonum": gonum.Simplex,
-	} {
+	type solver = func([]float64, mat.Matrix, []float64, float64, []int) (float64, []float64, error)
+	for name, simplex := range map[string]solver{"gpusimplex": lp.Simplex, "gonum": gonum.Simplex} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				_, _, err := simplex(c, &a, p.RowUpper, 1e-10, nil)

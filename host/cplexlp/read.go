@@ -92,7 +92,7 @@ func (r *reader) readSections() error {
 		if err := r.readStatement(current); err != nil {
 			return err
 		}
-		if err := r.Builder.Err(); err != nil {
+		if err := r.Full(); err != nil {
 			return r.ErrorAt(r.lastLine, err)
 		}
 	}
@@ -125,7 +125,7 @@ func (r *reader) readTrailer() error {
 	}
 	for r.err = nil; ; { // to the end, where compressed data has its checksum
 		if _, more := r.Next(); !more {
-			return r.Lines.Err()
+			return r.Err()
 		}
 	}
 }

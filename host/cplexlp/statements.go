@@ -75,7 +75,7 @@ func (r *reader) readExpression() (constant float64, err error) {
 		case signed && !r.now.is("["):
 			return 0, r.fail("expected a term after the sign, found %s", r.now)
 		}
-		if err := r.Builder.Err(); err != nil {
+		if err := r.Full(); err != nil {
 			return 0, r.ErrorAt(r.lastLine, err)
 		}
 	}
@@ -206,7 +206,8 @@ func (r *reader) endStatement() error {
 	if err := r.refuseOthers(); err != nil || r.now.first || r.now.kind == endOfFile || r.next.is(":") || r.atKeyword() {
 		return err
 	}
-	return r.fail("the right side of a constraint is one number, and %s follows it; columns belong on the left side", r.now)
+	return r.fail("the right side of a constraint is one number, and %s follows it; columns belong on the left side",
+		r.now)
 }
 
 func (r *reader) addRow(label string, lower, upper float64) {

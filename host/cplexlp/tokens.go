@@ -124,7 +124,9 @@ func unit(positive bool) float64 {
 
 func isDigit(c byte) bool { return c-'0' <= 9 }
 
-var endsName = [256]bool{'+': true, '-': true, '<': true, '>': true, '=': true, ':': true, '*': true, '^': true, '\\': true}
+var endsName = [256]bool{
+	'+': true, '-': true, '<': true, '>': true, '=': true, ':': true, '*': true, '^': true, '\\': true,
+}
 
 // nameLength allows anything between square brackets within a name, as in x[1,-2].
 func nameLength(rest []byte) int {

@@ -87,7 +87,7 @@ func (p *Problem) validateShape() error {
 
 func validBounds(lower, upper float64) bool { return lower < math.Inf(1) && upper > math.Inf(-1) }
 
-func finite(x float64) bool { return x-x == 0 } //nolint:staticcheck // x-x is NaN for NaN and for infinities
+func finite(x float64) bool { return math.Abs(x) < math.Inf(1) }
 
 func invalid(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrInvalid, fmt.Sprintf(format, args...))

@@ -21,8 +21,9 @@ import (
 const (
 	asMPS   = "ROWS\n N o\n L c\nCOLUMNS\n café o 1 c 2\nENDATA\n"
 	asLP    = "\nMinimize\n café\nSubject To\n c: 2 café <= 0\nEnd\n"
-	asBzip2 = "QlpoOTFBWSZTWTyX6h4AAA9fFAAQQAAwAC4HnoApAIAgCAAgADFABiNNNGhEaNA0GIHMhuU4wIDoOO2BcET4owoqtPdV0aG7jw974u5IpwoSB5L9Q8A="
-	want    = "min 0 +1 café | c: -Inf <= +2 café <= 0 | café: 0 +Inf"
+	asBzip2 = "QlpoOTFBWSZTWTyX6h4AAA9fFAAQQAAwAC4HnoApAIAgCAAgADFABiNNNGhEaNA0GIHMhuU4wIDo" +
+		"OO2BcET4owoqtPdV0aG7jw974u5IpwoSB5L9Q8A="
+	want = "min 0 +1 café | c: -Inf <= +2 café <= 0 | café: 0 +Inf"
 )
 
 func gzipped(text string) string {

@@ -52,7 +52,8 @@ func archives() map[string]formattest.Case {
 		"big-endian":    matrix(npy(">i4", "False", "2, 2", []int32{1, -2, 3, 0})),
 		"halves":        matrix(npy("<f2", "False", "2, 2", []uint16{0x3c00, 0xc000, 0x4200, 0})),
 		"equalities and one pair of bounds": {
-			Text: npz("A_eq", npy("|b1", "False", "1, 2", []bool{true, false}), "b_eq", vector(7), "bounds", vector(math.NaN(), 9)),
+			Text: npz("A_eq", npy("|b1", "False", "1, 2", []bool{true, false}), "b_eq", vector(7), "bounds",
+				vector(math.NaN(), 9)),
 			Want: costs + "r0: 7 <= +1 x0 <= 7 | x0: -Inf 9 | x1: -Inf 9",
 		},
 		"a pair for each column": {
@@ -67,19 +68,22 @@ func TestReadsNumPyArchives(t *testing.T) { formattest.Reads(t, modelfile.Read, 
 
 func TestRefusesBadArchives(t *testing.T) {
 	row := npy("<f8", "False", "1, 2", []float64{1, 2})
+	complexRow := npy("<c16", "False", "1, 2", []float64{1, 2, 3, 4})
+	withNaN := npy("<f8", "False", "1, 2", []float64{1, math.NaN()})
+	huge := func(cols string) string { return npy("<f8", "False", "9000000000, "+cols, []float64{}) }
 	withMatrix := func(array string) string { return npz("A_ub", array, "b_ub", vector(1)) }
 	formattest.Refuses(t, modelfile.Read, map[string]string{
-		npz()[:60]:                             "^f: the archive is damaged or cut off",
-		npz("A_ub", row):                       "only one of A_ub and b_ub",
-		npz("A", row):                          "the array A would be left out",
-		npz("A_ub", row, "b_ub", vector(1, 2)): `b_ub has shape \[2\], and A_ub has 1 rows`,
-		npz("bounds", vector(1, 2, 3)):         `bounds has shape \[3\]`,
-		npz("integrality", vector(0, 2)):       "column 1 semi-continuous",
-		withMatrix(vector(1, 2)):               `A_ub has shape \[2\]`,
-		withMatrix(row[:len(row)-3]):           "the array A_ub: it is cut off",
-		withMatrix(row[:12]):                   "the array A_ub",
-		withMatrix(npy("<c16", "False", "1, 2", []float64{1, 2, 3, 4})):                                                         "is not a float",
-		withMatrix(npy("<f8", "False", "1, 2", []float64{1, math.NaN()})):                                                       "row 0 .* column 1 .* is NaN",
-		npz("A_ub", npy("<f8", "False", "9000000000, 2", []float64{}), "b_ub", npy("<f8", "False", "9000000000,", []float64{})): "dense form",
+		npz()[:60]:                               "^f: the archive is damaged or cut off",
+		npz("A_ub", row):                         "only one of A_ub and b_ub",
+		npz("A", row):                            "the array A would be left out",
+		npz("A_ub", row, "b_ub", vector(1, 2)):   `b_ub has shape \[2\], and A_ub has 1 rows`,
+		npz("bounds", vector(1, 2, 3)):           `bounds has shape \[3\]`,
+		npz("integrality", vector(0, 2)):         "column 1 semi-continuous",
+		withMatrix(vector(1, 2)):                 `A_ub has shape \[2\]`,
+		withMatrix(row[:len(row)-3]):             "the array A_ub: it is cut off",
+		withMatrix(row[:12]):                     "the array A_ub",
+		withMatrix(complexRow):                   "is not a float",
+		withMatrix(withNaN):                      "row 0 .* column 1 .* is NaN",
+		npz("A_ub", huge("2"), "b_ub", huge("")): "dense form",
 	})
 }

@@ -140,8 +140,8 @@ func (r *basisReader) readLine(line []byte, words [][]byte) error {
 	return nil
 }
 
-func (r *basisReader) set(what string, index map[string]int, name []byte, all []model.BasisStatus, s model.BasisStatus) {
-	if k, known := index[string(name)]; known {
+func (r *basisReader) set(what string, at map[string]int, name []byte, all []model.BasisStatus, s model.BasisStatus) {
+	if k, known := at[string(name)]; known {
 		all[k] = s
 		return
 	}

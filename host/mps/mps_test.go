@@ -189,7 +189,7 @@ func TestStaleAndBrokenBases(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, model.AtUpper, basis.Rows[1])
 	require.Contains(t, warning, `input:1: the model has no column "gone"`)
-	for text, cause := range map[string]string{" XU c": "lacks a name", " ZZ c": "unknown basis record", " UL c": "cut off"} {
+	for text, cause := range map[string]string{" XU c": "lacks a name", " ZZ c": "unknown basis", " UL c": "cut off"} {
 		_, err = mps.ReadBasis(strings.NewReader(text), basisProblem, opts)
 		require.ErrorContains(t, err, cause)
 	}

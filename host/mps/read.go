@@ -57,11 +57,11 @@ func Read(r io.Reader, opts model.ReadOptions) (*model.Problem, error) {
 		if err := in.readLine(line); err != nil {
 			return nil, err
 		}
-		if err := in.Builder.Err(); err != nil {
+		if err := in.Full(); err != nil {
 			return nil, in.ErrorAt(in.Number, err)
 		}
 	}
-	switch err := in.Lines.Err(); {
+	switch err := in.Err(); {
 	case err != nil:
 		return nil, err
 	case len(in.seen) == 0:
@@ -100,7 +100,7 @@ func (r *reader) diagnose(err error) error {
 	if len(r.words) == 1 && r.line[0] > ' ' && len(r.seen) > 0 {
 		err = r.Errorf("unknown section %s", text.Quote(r.words[0]))
 	}
-	if _, more := r.Next(); !more && r.Lines.Err() == nil && len(r.seen) > 0 {
+	if _, more := r.Next(); !more && r.Err() == nil && len(r.seen) > 0 {
 		return fmt.Errorf("%w; the file ends here, before ENDATA: it is cut off", err)
 	}
 	return err

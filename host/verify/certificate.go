@@ -37,7 +37,8 @@ func (c *checker) farkas() error {
 		return nil
 	}
 	if lowest.residual > 0 {
-		return rejected("the Farkas vector gives no contradiction: its margin is %.3g, and %s lowers it most", least.value, c.name(lowest.at))
+		return rejected("the Farkas vector gives no contradiction: its margin is %.3g, and %s lowers it most", least.value,
+			c.name(lowest.at))
 	}
 	return rejected("the Farkas vector gives no contradiction: its margin is %.3g", least.value)
 }
@@ -55,7 +56,8 @@ func (c *checker) ray() error {
 		}
 	}
 	if k := blocked.at; blocked.residual > cancellation {
-		return rejected("the ray moves %s by %v, towards its bound %v", c.name(k), moves[k].value, c.active(k, -moves[k].value))
+		return rejected("the ray moves %s by %v, towards its bound %v", c.name(k), moves[k].value,
+			c.active(k, -moves[k].value))
 	}
 	var slope sum
 	for j, r := range c.s.Ray {

@@ -27,7 +27,7 @@ type Quantity struct {
 var Quantities = map[string]Quantity{
 	"seconds": {"seconds", func(r Record) *float64 { return r.Seconds }, true},
 	"pivots":  {"pivots", func(r Record) *float64 { return new(float64(r.Pivots)) }, true},
-	"bytes":   {"bytes between host and device for each pivot", func(r Record) *float64 { return &r.BytesPerPivot }, false},
+	"bytes":   {"bytes transferred for each pivot", func(r Record) *float64 { return &r.BytesPerPivot }, false},
 	"waits":   {"waits for each pivot", func(r Record) *float64 { return &r.WaitsPerPivot }, false},
 }
 

@@ -58,7 +58,9 @@ def run_clp(path: str, limit: float) -> Timing:
     if not found:
         return Timing(0)
     status = found[1]
-    return Timing(max(float(found[3]), 0.001), float(found[2]) if status == "Optimal" else None, "Stopped" not in status)
+    return Timing(
+        max(float(found[3]), 0.001), float(found[2]) if status == "Optimal" else None, "Stopped" not in status
+    )
 
 
 def run_cvxopt(path: str, limit: float) -> Timing:

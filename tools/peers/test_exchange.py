@@ -107,7 +107,9 @@ class Exchange(unittest.TestCase):
             ours, highs = solve(path, "--ranging"), solved_by_highs(path)
             status, theirs = highs.getRanging()
             self.assertEqual(status, highspy.HighsStatus.kOk)
-            pairs = [(c["cost_range"], theirs.col_cost_dn, theirs.col_cost_up, j) for j, c in enumerate(ours["columns"])]
+            pairs = [
+                (c["cost_range"], theirs.col_cost_dn, theirs.col_cost_up, j) for j, c in enumerate(ours["columns"])
+            ]
             for i, row in enumerate(ours["rows"]):
                 if row["basis"] != "basic":  # for a basic row HiGHS ranges the activity, not the bound
                     pairs.append((row["rhs_range"], theirs.row_bound_dn, theirs.row_bound_up, i))

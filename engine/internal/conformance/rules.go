@@ -13,11 +13,11 @@ import (
 )
 
 // textbook solves as the textbook does, and returns the pivots too.
-func (s suite) textbook(t *testing.T, p *model.Problem, rule engine.Rule, segment int) (*engine.Result, []engine.Pivot) {
+func (s suite) textbook(t *testing.T, p *model.Problem, rule engine.Rule, size int) (*engine.Result, []engine.Pivot) {
 	t.Helper()
 	var pivots []engine.Pivot
 	result := s.solve(t, p, engine.Options{
-		Method: engine.Primal, Rule: rule, NoScale: true, SegmentSize: segment,
+		Method: engine.Primal, Rule: rule, NoScale: true, SegmentSize: size,
 		Trace: func(pivot engine.Pivot) { pivots = append(pivots, pivot) },
 	})
 	require.Len(t, pivots, result.Iterations)
@@ -55,7 +55,8 @@ func (s suite) choices(t *testing.T) {
 	// Column 0 enters on the pivot 1 in row 0. That raises column 1's reduced cost to -5 and its Devex weight to 9,
 	// so Dantzig's rule takes it next, and Devex takes column 2, at 4/1 against 25/9.
 	p = &model.Problem{
-		Cost: []float64{-3, 4, -2}, A: mat.NewDense(3, 3, []float64{1, -3, 0, 0, 1, 0, 0, 0, 1}), RowUpper: []float64{1, 1, 1},
+		Cost: []float64{-3, 4, -2}, A: mat.NewDense(3, 3, []float64{1, -3, 0, 0, 1, 0, 0, 0, 1}),
+		RowUpper: []float64{1, 1, 1},
 	}
 	for rule, want := range map[engine.Rule][]int{engine.Dantzig: {0, 1, 2}, engine.Devex: {0, 2, 1}} {
 		_, pivots := s.textbook(t, p, rule, 0)

@@ -143,7 +143,8 @@ func TestTheLoopMovesOnlyScalars(t *testing.T) {
 		require.Equal(t, 2*loop("graphs"), loop("graph_gemms"))
 		require.Zero(t, loop("graph_gemvs"))
 		require.Less(t, mostRead, int64(8*size*size))
-		t.Logf("planted %d: %d pivots, %+v, %d launches, most read by a kernel %d", size, pivots, transfers, launches, mostRead)
+		t.Logf("planted %d: %d pivots, %+v, %d launches, most read by a kernel %d", size, pivots, transfers, launches,
+			mostRead)
 	}
 }
 
@@ -188,7 +189,8 @@ func TestTooLittleMemoryIsRefusedOrDoneWithout(t *testing.T) {
 func TestEveryFailingCallIsAnError(t *testing.T) {
 	basis := &model.Basis{Columns: []model.BasisStatus{model.Basic}, Rows: []model.BasisStatus{model.AtUpper}}
 	standin.FailEachCall(t, func() error {
-		_, err := engine.Solve(t.Context(), conformance.Generate(t, "planted", 3, 4, 1).Problem, &engine.Options{Basis: basis})
+		_, err := engine.Solve(t.Context(), conformance.Generate(t, "planted", 3, 4, 1).Problem,
+			&engine.Options{Basis: basis})
 		return err
 	})
 }

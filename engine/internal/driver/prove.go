@@ -8,6 +8,8 @@ import (
 	"github.com/gpusimplex/gpusimplex/host/verify"
 )
 
+var inf = math.Inf(1)
+
 // prove ends the solve with the given answer if it verifies on the original model.
 func (s *solve) prove(answer model.Solution) bool {
 	if s.err != nil {
@@ -59,7 +61,7 @@ func (s *solve) proveInfeasible() bool {
 	for _, cut := range certificateCuts {
 		answer.Farkas = cleaned(point.Prices[:s.rows], s.model.RowScale, cut)
 		for i, y := range answer.Farkas {
-			if lower, upper := s.problem.RowBounds(i); y > 0 && math.IsInf(lower, 0) || y < 0 && math.IsInf(upper, 0) {
+			if lower, upper := s.problem.RowBounds(i); y > 0 && lower == -inf || y < 0 && upper == inf {
 				answer.Farkas[i] = 0
 			}
 		}
@@ -98,7 +100,7 @@ func (s *solve) proveUnbounded() {
 	for _, cut := range certificateCuts {
 		answer.Ray = cleaned(s.ray, s.model.ColScale, cut)
 		for j, move := range answer.Ray {
-			if lower, upper := s.problem.ColumnBounds(j); move < 0 && !math.IsInf(lower, 0) || move > 0 && !math.IsInf(upper, 0) {
+			if lower, upper := s.problem.ColumnBounds(j); move < 0 && lower > -inf || move > 0 && upper < inf {
 				answer.Ray[j] = 0
 			}
 		}

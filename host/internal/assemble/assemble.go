@@ -100,8 +100,8 @@ func (b *Builder) after(c cell) cell {
 	return cell{c.row + 1, c.col}
 }
 
-// Err reports that the part of the file read so far already fills the memory limit.
-func (b *Builder) Err() error {
+// Full returns an error if the part of the file read so far already fills the memory limit.
+func (b *Builder) Full() error {
 	const anyway = 256 << 20 // so that a small limit still yields the whole size
 	if b.spent <= max(b.limit, anyway) {
 		return nil

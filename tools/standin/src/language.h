@@ -48,7 +48,8 @@ Argument take(const uint64_t* slot) {
 
 template <auto kernel, class... Argument, size_t... k>
 bool registerWith(const char* name, void (*)(Argument...), std::index_sequence<k...>) {
-  return registerKernel(name, {sizeof(Argument)...}, [](const uint64_t* slots) { kernel(take<Argument>(slots + k)...); });
+  return registerKernel(name, {sizeof(Argument)...},
+                        [](const uint64_t* slots) { kernel(take<Argument>(slots + k)...); });
 }
 
 template <class... Argument>

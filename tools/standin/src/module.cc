@@ -67,15 +67,16 @@ CUresult cuModuleGetFunction(CUfunction* function, CUmodule module, const char* 
     require(module->entries.count(name), CUDA_ERROR_NOT_FOUND, "the PTX has no such kernel");
     require(compiled().count(name), CUDA_ERROR_NOT_FOUND, "the sources have no such kernel");
     CUfunc_st& entry = module->entries[name];
-    require(entry.sizes == compiled()[name].sizes, CUDA_ERROR_INVALID_PTX, "the PTX has other arguments than the source");
+    require(entry.sizes == compiled()[name].sizes, CUDA_ERROR_INVALID_PTX, "the PTX has other arguments");
     entry.invoke = compiled()[name].invoke;
     entry.module = module;
     *function = &entry;
   });
 }
 
-CUresult cuLaunchKernel(CUfunction f, unsigned blocks, unsigned gridY, unsigned gridZ, unsigned threads, unsigned blockY,
-                        unsigned blockZ, unsigned sharedBytes, CUstream stream, void** arguments, void**) {
+CUresult cuLaunchKernel(CUfunction f, unsigned blocks, unsigned gridY, unsigned gridZ, unsigned threads,
+                        unsigned blockY, unsigned blockZ, unsigned sharedBytes, CUstream stream, void** arguments,
+                        void**) {
   CALL({
     owned(f->module, "module");
     require(blocks > 0 && blocks < 1u << 31 && threads > 0 && threads <= f->mostThreads, CUDA_ERROR_INVALID_VALUE,
