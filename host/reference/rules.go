@@ -117,7 +117,8 @@ func (s *simplex) devex(eligible []int) (int, float64) {
 	return best(eligible, func(v int) float64 { return s.square(v) / s.weights[v] })
 }
 
-// updateDevex follows Forrest and Goldfarb (1992), and starts again from 1 when the entering weight has grown large.
+// updateDevex raises each weight to what the pivot row shows of its edge. All start again from 1 when the entering
+// weight has grown large.
 func (s *simplex) updateDevex(q, r int, pivot float64) {
 	const reset = 1e6
 	entering := s.weights[q]

@@ -6,8 +6,8 @@ import (
 )
 
 // saddle is the search for min over u, max over v, of f(u) + u'Kv - g(v), by the primal-dual hybrid gradient method
-// with reflection, Halpern's anchor and restarts (Lu and Yang, 2024). The outer side u is the longer one, so that most
-// of it can rest: between two full sweeps, only the outer variables that move or are near to moving take part.
+// with reflection, Halpern's anchor and restarts. The outer side u is the longer one, so that most of it can rest:
+// between two full sweeps, only the outer variables that move or are near to moving take part.
 type saddle struct {
 	k            *matrix
 	outer, inner side
