@@ -21,6 +21,7 @@ from solvers import Timing, measure
 COMMAND = "bin/gpusimplex"
 RIVALS = ["highs-ipm", "clp", "highs-simplex"]
 DENSE_RIVAL = "cvxopt"
+LEAST_CAP = 15  # seconds
 SQUARE = ("packing", "planted", "game")
 SETS = {
     "small": [f"{family}:1000:1000" for family in SQUARE]
@@ -73,7 +74,7 @@ def run_model(model: str, peers: list[str], repeats: int, cap: float, folder: st
         path = f"{folder}/model.mps"
         subprocess.run([COMMAND, "gen", *model.split(":"), "--out", path], check=True, capture_output=True)
     row = Row(run_ours(path, repeats), {})
-    best = cap * row.ours.seconds
+    best = max(cap * row.ours.seconds, LEAST_CAP)
     for peer in sorted(peers, key=lambda peer: not (peer == "clp" and "pursuit" in model)):  # the likely best first
         if peer == DENSE_RIVAL and not any(family in Path(model).name for family in SQUARE):
             continue
@@ -138,7 +139,7 @@ def main() -> None:
     parser.add_argument("models", nargs="+")
     parser.add_argument("--peers", default=",".join([*RIVALS, DENSE_RIVAL]))
     parser.add_argument("--repeat", type=int, default=3, help="runs of gpusimplex, of which the median counts")
-    parser.add_argument("--cap", type=float, default=math.inf, help="stop a peer at this many times our time")
+    parser.add_argument("--cap", type=float, default=math.inf, help="stop a slow peer at this multiple of our time")
     arguments = parser.parse_args()
     peers = arguments.peers.split(",")
     if unknown := set(peers) - {*RIVALS, DENSE_RIVAL}:

@@ -1,7 +1,7 @@
-# make bench-peers [MODELS="small large other" or files or family:rows:cols] [FLAGS="--peers highs-ipm,cvxopt"]
+# make bench-peers [MODELS="small large other fold" or files or family:rows:cols] [FLAGS="--peers highs-ipm,cvxopt"]
 
 PEERS := $(BUILD)/peers
-MODELS ?= small large
+MODELS ?= small large fold
 
 .PHONY: bench-peers check-peers
 

@@ -94,7 +94,7 @@ func (e *Engine) Load(m *driver.Model, _, _ int) (gramLimit int, err error) {
 
 // windowFor returns how many pivots to delay. A longer window makes the fold more efficient, and each pivot dearer.
 func windowFor(rows, cols int) int {
-	if min(rows, cols) >= 1500 {
+	if min(rows, cols) >= 400 {
 		return 48
 	}
 	return 32

@@ -50,28 +50,40 @@ func (t *Team) Run(job Job, parts int) {
 		}
 	}
 	t.work(0)
-	for t.unfinished.Load() > 0 {
+	for !poll(func() bool { return t.unfinished.Load() == 0 }) {
 		runtime.Gosched()
 	}
 }
 
-// work does parts until none is unclaimed, and reports whether it did any.
-func (t *Team) work(member int) (worked bool) {
+// poll reports whether a condition comes true within some microseconds, without a visit to the scheduler, which might
+// move the goroutine away from its core's cache.
+func poll(condition func() bool) bool {
+	for range 50_000 {
+		if condition() {
+			return true
+		}
+	}
+	return false
+}
+
+// work does parts until none is unclaimed.
+func (t *Team) work(member int) {
 	for left := t.unclaimed.Load(); left > 0; left = t.unclaimed.Load() {
 		if t.unclaimed.CompareAndSwap(left, left-1) {
 			t.job.Do(int(t.parts-left), member)
 			t.unfinished.Add(-1)
-			worked = true
 		}
 	}
-	return worked
 }
 
 func (t *Team) help(member int) {
 	for range t.wake[member-1] {
-		for last := time.Now(); time.Since(last) < patience && !t.closed.Load(); runtime.Gosched() {
-			if t.work(member) {
+		for last := time.Now(); time.Since(last) < patience && !t.closed.Load(); {
+			if poll(func() bool { return t.unclaimed.Load() > 0 }) {
+				t.work(member)
 				last = time.Now()
+			} else {
+				runtime.Gosched()
 			}
 		}
 	}
