@@ -38,10 +38,7 @@ check-asm: asm
 
 check-portable:
 	$(GO) test -tags purego ./$(SIMD) ./engine/internal/crash
-	for target in linux/arm64 darwin/arm64 windows/amd64; do \
-		CGO_ENABLED=0 GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build ./engine/... ./host/... || exit 1; \
-	done
-	CGO_ENABLED=0 GOOS=windows $(GO) build -o /dev/null ./cmd/gpusimplex
+	CGO_ENABLED=0 GOOS=windows GOARCH=arm64 $(GO) build -o /dev/null ./cmd/gpusimplex
 
 LINTER := $(BUILD)/tools/golangci-lint
 

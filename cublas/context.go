@@ -30,8 +30,9 @@ type Context struct {
 	counts  Counts
 	clock   clock
 
-	resources []resource
-	err       error
+	rehearsing bool // launches only find their kernels, and products do nothing
+	resources  []resource
+	err        error
 }
 
 type resource struct {

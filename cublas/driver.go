@@ -102,7 +102,12 @@ func elapsed(from, to event) (time.Duration, error) {
 type Graph struct{ executable executable }
 
 // Capture records what issue does, without running it. Issue may launch and multiply, but not copy or allocate.
+// It is called twice.
 func (c *Context) Capture(issue func()) (g Graph) {
+	// Finding a kernel may make the driver load it, which is safer outside a capture.
+	c.rehearsing = true
+	issue()
+	c.rehearsing = false
 	c.onThread(func() {
 		if !c.call("cuStreamBeginCapture", func() error { return result(C.beginCapture(unsafe.Pointer(raw(c.stream)))) }) {
 			return

@@ -20,7 +20,9 @@ func (c *Context) Launch(kernel string, blocks, threads int, args ...any) {
 	}) {
 		return
 	}
-	c.kernels[kernel] = function
+	if c.kernels[kernel] = function; c.rehearsing {
+		return
+	}
 	c.call("cuLaunchKernel "+kernel, func() error {
 		slots, addresses := make([]uint64, len(args)), make([]unsafe.Pointer, len(args))
 		for k, arg := range args {
@@ -72,7 +74,7 @@ func onDevice(at Pointer) []float64 { return unsafe.Slice(*(**float64)(unsafe.Po
 func (c *Context) Gemm(alpha float64, a, b Matrix, beta float64, out Matrix) {
 	opA, _, depth := a.operation()
 	opB, _, _ := b.operation()
-	if out.Rows > 0 && out.Cols > 0 {
+	if out.Rows > 0 && out.Cols > 0 && !c.rehearsing {
 		c.call("cublasDgemm", func() error {
 			c.blas.Dgemm(opA, opB, out.Rows, out.Cols, depth,
 				alpha, onDevice(a.At), a.Stride, onDevice(b.At), b.Stride, beta, onDevice(out.At), out.Stride)
@@ -83,7 +85,7 @@ func (c *Context) Gemm(alpha float64, a, b Matrix, beta float64, out Matrix) {
 
 // Gemv sets the vector y to alpha a x + beta y. It does nothing if a is empty.
 func (c *Context) Gemv(alpha float64, a Matrix, x Pointer, beta float64, y Pointer) {
-	if op, _, _ := a.operation(); a.Rows > 0 && a.Cols > 0 {
+	if op, _, _ := a.operation(); a.Rows > 0 && a.Cols > 0 && !c.rehearsing {
 		c.call("cublasDgemv", func() error {
 			c.blas.Dgemv(op, a.Rows, a.Cols, alpha, onDevice(a.At), a.Stride, onDevice(x), 1, beta, onDevice(y), 1)
 			return c.blas.Err()

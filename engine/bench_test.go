@@ -1,7 +1,9 @@
 package engine_test
 
 import (
+	"strconv"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -14,6 +16,26 @@ func BenchmarkColdSolve(b *testing.B) {
 	for b.Loop() {
 		_, err := engine.Solve(b.Context(), p, nil)
 		require.NoError(b, err)
+	}
+}
+
+// The larger model has ten times the entries of the smaller. The time is that of pivots from the slack basis, without
+// what comes before them.
+func BenchmarkPivot(b *testing.B) {
+	for _, size := range []int{3000, 9487} {
+		b.Run(strconv.Itoa(size), func(b *testing.B) {
+			const skipped, timed = 96, 960
+			p := conformance.Generate(b, "planted", size, size, 1).Problem
+			for b.Loop() {
+				var times []time.Time
+				_, err := engine.Solve(b.Context(), p, &engine.Options{
+					Method: engine.Dual, IterationLimit: skipped + timed,
+					Trace: func(engine.Pivot) { times = append(times, time.Now()) },
+				})
+				require.NoError(b, err)
+				b.ReportMetric(times[len(times)-1].Sub(times[skipped-1]).Seconds()*1e3/timed, "ms/pivot")
+			}
+		})
 	}
 }
 

@@ -12,7 +12,7 @@ git clone --quiet "file://$source" "$work/clone"
 tar -C "$work" -xzf "$archive"
 for copy in "$work/clone" "$work/gpusimplex"; do
 	cd "$copy"
-	GOBIN="$work/bin" go install -trimpath ./cmd/gpusimplex
+	GOBIN="$work/bin" go install ./cmd/gpusimplex
 	"$work/bin/gpusimplex" solve testdata/workshop.mps | grep 'objective  9300'
 
 	mkdir "$copy-user"
@@ -21,7 +21,7 @@ for copy in "$work/clone" "$work/gpusimplex"; do
 	go mod init example.com/user
 	go mod edit -replace "$module=$copy"
 	go mod tidy
-	go run -trimpath . | grep 'optimal 2200'
+	go run . | grep 'optimal 2200'
 	if go list -deps . | grep -E 'cobra|gonum.org/v1/plot|progressbar|gorgonia'; then
 		echo "the library links a dependency of the command" >&2
 		exit 1

@@ -45,7 +45,7 @@ OUTPUT ends in .mps or .lp, with .gz or .zst after it to compress, or is - for s
 }
 
 func addFormatFlag(cmd *cobra.Command, format *string) {
-	cmd.Flags().StringVar(format, "format", "", "`format` to write: mps or lp (default by the file's ending)")
+	cmd.Flags().StringVar(format, "format", "", "`format` to write: mps, fixed-mps or lp (default by the file's ending)")
 }
 
 // modelOutput is where and how a model is written.
@@ -70,10 +70,12 @@ func newModelOutput(path, format string) (*modelOutput, error) {
 	switch cmp.Or(strings.ToLower(format), strings.TrimPrefix(filepath.Ext(name), ".")) {
 	case "mps":
 		out.encode = mps.Write
+	case "fixed-mps":
+		out.encode = mps.WriteFixed
 	case "lp":
 		out.encode = cplexlp.Write
 	default:
-		return nil, usagef("cannot tell what to write to %s: end its name in .mps or .lp, or give --format mps or lp", path)
+		return nil, usagef("cannot tell what to write to %s: end its name in .mps or .lp, or give --format", path)
 	}
 	return out, nil
 }

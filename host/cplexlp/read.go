@@ -203,9 +203,13 @@ func (r *reader) finish() (*model.Problem, error) {
 	return p, nil
 }
 
+// unusedRowName returns stem, or if a row has that name, stem with a number.
 func (r *reader) unusedRowName(stem string) string {
-	return text.Unused(stem, len(r.RowNames), func(name string) bool {
-		_, taken := r.Rows[name]
-		return taken
-	})
+	name := stem
+	for number := len(r.RowNames); ; number++ {
+		if _, taken := r.Rows[name]; !taken {
+			return name
+		}
+		name = stem + "_" + strconv.Itoa(number)
+	}
 }

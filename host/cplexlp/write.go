@@ -27,7 +27,8 @@ func Write(w io.Writer, p *model.Problem, opts model.WriteOptions) error {
 		return err
 	}
 	warnings := &text.Warnings{Report: opts.Warn}
-	out := &writer{Writer: bufio.NewWriterSize(w, 1<<16), p: p, names: text.WritableNames(p, mendName, warnings)}
+	names := text.WritableNames(p, text.Naming{Mend: mendName, Longest: text.LongName}, warnings)
+	out := &writer{Writer: bufio.NewWriterSize(w, 1<<16), p: p, names: names}
 	text.WarnOfHugeBounds(p, warnings)
 	hasConstant := p.Offset != 0 || len(p.Cost) == 0
 

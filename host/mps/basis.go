@@ -1,7 +1,6 @@
 package mps
 
 import (
-	"bufio"
 	"bytes"
 	"fmt"
 	"io"
@@ -17,7 +16,7 @@ func WriteBasis(w io.Writer, p *model.Problem, b *model.Basis, opts model.WriteO
 	if err := checkBasis(p, b); err != nil {
 		return err
 	}
-	out := writer{bufio.NewWriter(w), p, text.WritableNames(p, mendName, &text.Warnings{Report: opts.Warn})}
+	out := newWriter(w, p, opts, freeNames)
 	out.line("NAME          BASIS")
 	i := 0
 	for j, status := range b.Columns {
@@ -73,7 +72,7 @@ func ReadBasis(r io.Reader, p *model.Problem, opts model.ReadOptions) (*model.Ba
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
-	names := text.WritableNames(p, mendName, &text.Warnings{})
+	names := text.WritableNames(p, freeNames, &text.Warnings{})
 	in := basisReader{
 		Lines: text.NewLines(r, opts), rows: index(names.Rows, p.RowName), columns: index(names.Columns, p.ColumnName),
 		basis: model.Basis{Rows: slices.Repeat([]model.BasisStatus{model.Basic}, len(names.Rows))},

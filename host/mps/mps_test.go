@@ -56,7 +56,7 @@ ENDATA`,
 		Want: "min 0 +1 RHS | c: 4 <= +2 RHS +3 NAME <= 4 | RHS: 0 9 | NAME: 0 +Inf",
 	},
 	"names that look like comments": {
-		Text: "ROWS\n N *o\n L $c\nCOLUMNS\n $x *o 1 $c 2\n$ a comment\nRHS\n *r $c 3\nENDATA",
+		Text: "ROWS\n N *o\n L $c\nCOLUMNS\n $x *o 1 $c 2\n$y *o 1\n $ *o 1\n $a comment\nRHS\n *r $c 3\nENDATA",
 		Want: "min 0 +1 $x | $c: -Inf <= +2 $x <= 3 | $x: 0 +Inf",
 	},
 	"OBJSENSE on two lines":   maximised("NAME\nOBJSENSE\n    MAXIMIZE\n", "", ""),
@@ -136,6 +136,31 @@ func TestRefusesWithTheLineAndTheCause(t *testing.T) { formattest.Refuses(t, mps
 
 func TestWritingAndReadingGivesTheSameModel(t *testing.T) {
 	formattest.RoundTrips(t, mps.Read, mps.Write)
+}
+
+func TestWritesTheFixedLayout(t *testing.T) {
+	p := &model.Problem{
+		Name: "a long title", Cost: []float64{1.0 / 3, -2.5e-100}, Upper: []float64{4, 5},
+		ColumnNames: []string{"première colonne", "première"},
+	}
+	var file bytes.Buffer
+	var warnings []string
+	opts := model.WriteOptions{Warn: func(w string) { warnings = append(warnings, w) }}
+	require.NoError(t, mps.WriteFixed(&file, p, opts))
+	require.Equal(t, `NAME          a_long_t
+ROWS
+ N  obj
+COLUMNS
+    premi_r   obj       0.3333333333
+    premi__1  obj       -2.5e-100
+RHS
+RANGES
+BOUNDS
+ UP BND       premi_r   4
+ UP BND       premi__1  5
+ENDATA
+`, file.String())
+	require.Len(t, warnings, 3)
 }
 
 func FuzzRead(f *testing.F) { formattest.Fuzz(f, mps.Read, dialects, malformed) }

@@ -75,7 +75,7 @@ func Read(r io.Reader, opts model.ReadOptions) (*model.Problem, error) {
 func (r *reader) readLine(line []byte) error {
 	r.line, r.words = line, split(r.words[:0], line)
 	switch {
-	case len(r.words) == 0:
+	case len(r.words) == 0, r.words[0][0] == '$' && (line[0] == '$' || len(r.words[0]) == 1):
 		return nil
 	case line[0] == '*':
 		r.readComment()

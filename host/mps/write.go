@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -15,18 +16,40 @@ import (
 
 type writer struct {
 	*bufio.Writer
-	p     *model.Problem
-	names text.Names
+	p        *model.Problem
+	names    text.Names
+	fixed    bool
+	warnings *text.Warnings
 }
 
-// Write writes p in free MPS, with every number exact. Short names and numbers fall in the fixed layout's columns.
+var (
+	freeNames  = text.Naming{Mend: mendName, Longest: text.LongName}
+	fixedNames = text.Naming{Mend: mendFixedName, Longest: 8}
+)
+
+func newWriter(w io.Writer, p *model.Problem, opts model.WriteOptions, naming text.Naming) writer {
+	warnings := &text.Warnings{Report: opts.Warn}
+	names := text.WritableNames(p, naming, warnings)
+	return writer{bufio.NewWriterSize(w, 1<<16), p, names, naming.Longest == fixedNames.Longest, warnings}
+}
+
+// Write writes p in free MPS, with every number exact.
 func Write(w io.Writer, p *model.Problem, opts model.WriteOptions) error {
+	return write(w, p, opts, freeNames)
+}
+
+// WriteFixed writes p in fixed MPS, which holds names of 8 characters and numbers of 12. It shortens and rounds those
+// that are longer, with a warning.
+func WriteFixed(w io.Writer, p *model.Problem, opts model.WriteOptions) error {
+	return write(w, p, opts, fixedNames)
+}
+
+func write(w io.Writer, p *model.Problem, opts model.WriteOptions, naming text.Naming) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
-	warnings := &text.Warnings{Report: opts.Warn}
-	out := writer{bufio.NewWriterSize(w, 1<<16), p, text.WritableNames(p, mendName, warnings)}
-	text.WarnOfHugeBounds(p, warnings)
+	out := newWriter(w, p, opts, naming)
+	text.WarnOfHugeBounds(p, out.warnings)
 	rows := make([]rowData, len(out.names.Rows))
 	for i := range rows {
 		lower, upper := p.RowBounds(i)
@@ -63,6 +86,11 @@ func mendName(name string) string {
 	return name
 }
 
+// mendFixedName also keeps to ASCII, since readers count the columns in bytes.
+func mendFixedName(name string) string {
+	return mendName(strings.Map(func(r rune) rune { return min(r, unicode.MaxASCII) }, name))
+}
+
 // describeRow gives a range from the bound that lets a reader recover the other exactly, if either does.
 func describeRow(lower, upper float64) rowData {
 	hasLower, hasUpper, span := !math.IsInf(lower, 0), !math.IsInf(upper, 0), upper-lower
@@ -91,7 +119,12 @@ func (w writer) header() {
 		}
 		name = strings.Join(words, " ")
 	}
-	w.line("NAME          " + name + " FREE")
+	if w.fixed {
+		name = mendFixedName(name)
+		w.line("NAME          " + name[:min(len(name), fixedNames.Longest)])
+	} else {
+		w.line("NAME          " + name + " FREE")
+	}
 	if w.p.Maximize {
 		w.line("OBJSENSE\n    MAX")
 	}
@@ -105,13 +138,28 @@ func (w writer) fields(kind, first, second string, value ...float64) {
 	line := pad(append(w.AvailableBuffer(), ' '), kind, 3)
 	switch {
 	case len(value) > 0:
-		line = text.AppendNumber(pad(pad(line, first, 10), second, 10), value[0])
+		line = w.appendNumber(pad(pad(line, first, 10), second, 10), value[0])
 	case second != "":
 		line = append(pad(line, first, 10), second...)
 	default:
 		line = append(line, first...)
 	}
 	_, _ = w.Write(append(line, '\n')) // Flush reports errors
+}
+
+func (w writer) appendNumber(line []byte, x float64) []byte {
+	const width = 12
+	start := len(line)
+	if line = text.AppendNumber(line, x); !w.fixed || len(line)-start <= width {
+		return line
+	}
+	for digits := width; len(line)-start > width; digits-- {
+		line = strconv.AppendFloat(line[:start], x, 'g', digits, 64)
+	}
+	if rounded, _ := text.Number(line[start:]); rounded != x { // it is our own number
+		w.warnings.Warn("fixed MPS cannot hold the number %v: it is written as %s", x, line[start:])
+	}
+	return line
 }
 
 func (w writer) isInteger(j int) bool { return j >= 0 && j < len(w.p.Integer) && w.p.Integer[j] }

@@ -45,9 +45,7 @@ func Chart(w io.Writer, format string, records []Record, q Quantity) error {
 	if len(records) == 0 {
 		return fmt.Errorf("no run has %s to draw", q.label)
 	}
-	p, legend := plot.New(), plot.NewLegend()
-	p.Y.Label.Text, p.Y.Scale, p.Y.Tick.Marker = q.label, plot.LogScale{}, Decades{}
-	p.Add(plotter.NewGrid())
+	p, legend := NewPlot(q.label), plot.NewLegend()
 	for _, r := range records {
 		if r.Device != "" {
 			p.Title.Text = "Device: " + r.Device
@@ -57,11 +55,17 @@ func Chart(w io.Writer, format string, records []Record, q Quantity) error {
 	if err := addLines(p, &legend, records, models, q); err != nil {
 		return err
 	}
-	p.NominalX(models...)
-	p.X.Min, p.X.Max = -0.3, float64(len(models))-0.7
-	p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = math.Pi/8, draw.XRight, draw.YTop
-	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min))), math.Pow(10, math.Floor(math.Log10(p.Y.Max))+1)
-	return Write(w, format, p, legend)
+	return Write(w, format, p, legend, models)
+}
+
+// NewPlot returns a plot with a logarithmic vertical axis.
+func NewPlot(label string) *plot.Plot {
+	p := plot.New()
+	p.Y.Label.Text, p.Y.Scale, p.Y.Tick.Marker = label, plot.LogScale{}, decades{}
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{225}, color.Gray{225}
+	p.Add(grid)
+	return p
 }
 
 func distinct[T comparable](records []Record, key func(Record) T) (keys []T) {
@@ -111,8 +115,13 @@ func addLines(p *plot.Plot, legend *plot.Legend, records []Record, models []stri
 	return err
 }
 
-// Write draws a plot with its legend beside it.
-func Write(w io.Writer, format string, p *plot.Plot, legend plot.Legend) error {
+// Write draws a plot whose horizontal positions 0, 1, ... are the models, with its legend beside it.
+func Write(w io.Writer, format string, p *plot.Plot, legend plot.Legend, models []string) error {
+	p.NominalX(models...)
+	p.X.Min, p.X.Max = -0.4, float64(len(models))-0.6
+	p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = math.Pi/6, draw.XRight, draw.YTop
+	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min))), math.Pow(10, math.Floor(math.Log10(p.Y.Max))+1)
+
 	const width, height, legendWidth, margin = 9 * vg.Inch, 4.5 * vg.Inch, 2.4 * vg.Inch, 10
 	image, err := draw.NewFormattedCanvas(width, height, format)
 	if err != nil {
@@ -127,11 +136,11 @@ func Write(w io.Writer, format string, p *plot.Plot, legend plot.Legend) error {
 	return err
 }
 
-// Decades marks the powers of ten on an axis, in plain numbers.
-type Decades struct{}
+// decades marks the powers of ten on an axis, in plain numbers.
+type decades struct{}
 
 // Ticks implements plot.Ticker.
-func (Decades) Ticks(least, most float64) (ticks []plot.Tick) {
+func (decades) Ticks(least, most float64) (ticks []plot.Tick) {
 	for power := int(math.Floor(math.Log10(least))); math.Pow10(power) <= most; power++ {
 		label := strconv.FormatFloat(math.Pow10(power), 'f', -1, 64)
 		if power >= 3 && power < 15 {

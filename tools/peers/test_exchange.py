@@ -62,6 +62,8 @@ class Exchange(unittest.TestCase):
             want = self.glpk_objective("--freemps", path, *(word for pair in written.items() for word in pair))
             for other in (path, *written.values()):
                 self.assert_objective(other, want)
+            run("bin/gpusimplex", "convert", path, self.folder / "fixed", "--format", "fixed-mps")
+            self.assert_objective(path, self.glpk_objective("--mps", self.folder / "fixed"))
 
     def test_we_read_pulp(self):
         for sense in (pulp.LpMaximize, pulp.LpMinimize):

@@ -19,7 +19,10 @@ const (
 func (s *solve) iterate(ph phase) (report Report) {
 	s.config.Log.Debug("phase", "dual", ph.method == Dual, "first", ph.first, "iterations", s.outcome.Iterations)
 	var recent Report
-	for s.configure(ph); s.proceed(); {
+	if s.proceed() {
+		s.configure(ph) // which may take long
+	}
+	for s.proceed() {
 		report = s.window()
 		recent.Pivots += report.Pivots
 		recent.Degenerate += report.Degenerate

@@ -56,7 +56,7 @@ func TestFoldMatchesItsDefinitionOnEveryPath(t *testing.T) {
 
 func BenchmarkFold(b *testing.B) {
 	for _, p := range paths {
-		for _, shape := range [][3]int{{1000, 1000, 32}, {3000, 3000, 64}} {
+		for _, shape := range [][3]int{{1000, 1000, 48}, {3000, 3000, 48}} {
 			for _, threads := range []int{1, 2} {
 				m, n, k := shape[0], shape[1], shape[2]
 				b.Run(fmt.Sprintf("%s/m=%d/n=%d/k=%d/threads=%d", p.name, m, n, k, threads), func(b *testing.B) {

@@ -15,12 +15,17 @@ type Names struct {
 	Rows, Columns []string
 }
 
-// longestName leaves room for a suffix within the 255 bytes that other readers allow.
-const longestName = 240
+// LongName leaves room for a suffix within the 255 bytes that other readers allow.
+const LongName = 240
 
-// WritableNames returns the problem's names after mend, which returns a name that the format holds, made distinct. It
-// warns of each that changes.
-func WritableNames(p *model.Problem, mend func(string) string, w *Warnings) Names {
+// Naming is what a format asks of names.
+type Naming struct {
+	Mend    func(string) string // returns a name with characters that the format holds
+	Longest int                 // bytes
+}
+
+// WritableNames returns the problem's names, mended, shortened and made distinct. It warns of each that changes.
+func WritableNames(p *model.Problem, naming Naming, w *Warnings) Names {
 	rows, cols := p.Dims()
 	rowName := func(i int) string {
 		if i == rows {
@@ -28,14 +33,14 @@ func WritableNames(p *model.Problem, mend func(string) string, w *Warnings) Name
 		}
 		return p.RowName(i)
 	}
-	all := distinct("row", rows+1, rowName, mend, w)
-	return Names{Objective: all[rows], Rows: all[:rows], Columns: distinct("column", cols, p.ColumnName, mend, w)}
+	all := naming.distinct("row", rows+1, rowName, w)
+	return Names{Objective: all[rows], Rows: all[:rows], Columns: naming.distinct("column", cols, p.ColumnName, w)}
 }
 
-func distinct(what string, count int, name func(int) string, mend func(string) string, w *Warnings) []string {
+func (n Naming) distinct(what string, count int, name func(int) string, w *Warnings) []string {
 	names, taken := make([]string, count), make(map[string]bool, count)
 	for k := range names {
-		if old := name(k); !taken[old] && len(old) <= longestName && mend(old) == old {
+		if old := name(k); !taken[old] && len(old) <= n.Longest && n.Mend(old) == old {
 			names[k], taken[old] = old, true
 		}
 	}
@@ -44,21 +49,22 @@ func distinct(what string, count int, name func(int) string, mend func(string) s
 			continue
 		}
 		old := name(k)
-		stem := mend(strings.ToValidUTF8(old[:min(len(old), longestName-16)], ""))
-		names[k] = Unused(stem, k, func(name string) bool { return taken[name] })
+		for number, suffix := k, ""; names[k] == "" || taken[names[k]]; number += count {
+			names[k], suffix = n.fit(old, suffix), "_"+strconv.FormatInt(int64(number), 36)
+		}
 		taken[names[k]] = true
 		w.Warn("the format cannot hold the %s name %s: it is written as %s", what, Quote(old), Quote(names[k]))
 	}
 	return names
 }
 
-// Unused returns stem, or if that is taken, stem with a number from first on.
-func Unused(stem string, first int, taken func(string) bool) string {
-	name := stem
-	for k := first; taken(name); k++ {
-		name = stem + "_" + strconv.Itoa(k)
+// fit mends as much of the start of a name as fits before the suffix.
+func (n Naming) fit(name, suffix string) string {
+	for length := min(len(name), n.Longest); ; length-- {
+		if fitted := n.Mend(strings.ToValidUTF8(name[:length], "") + suffix); len(fitted) <= n.Longest || length == 0 {
+			return fitted
+		}
 	}
-	return name
 }
 
 // WarnOfHugeBounds warns of the finite bounds that a reader will take for infinite.
