@@ -82,7 +82,7 @@ func TestSteepestEdgeWeightsStayExact(t *testing.T) {
 				return report
 			}}
 			w.solve(t, generate(t, shape[0], shape[1]), method, driver.SteepestEdge)
-			require.Zero(t, w.refreshes)
+			require.Equal(t, 1, w.refreshes) // the first builds Y
 		}
 	}
 }
@@ -100,6 +100,6 @@ func TestTheDriverMendsACorruptedY(t *testing.T) {
 			return report
 		}}
 		w.solve(t, generate(t, 100, 100), method, driver.SteepestEdge)
-		require.Positive(t, w.refreshes)
+		require.Greater(t, w.refreshes, 1)
 	}
 }

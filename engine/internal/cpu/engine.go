@@ -88,7 +88,6 @@ func (e *Engine) Load(m *driver.Model, _, _ int) (gramLimit int, err error) {
 	e.folder = simd.NewFolder(e.team, max(rows, cols), 2*e.window)
 	e.trace, e.breakpoints = make([]driver.Pivot, e.window), make([]breakpoint, cols)
 	e.makeProbe()
-	e.slackBasis()
 	return int(math.Sqrt(float64(max(0, e.memory/8-int64(rows*cols))))), nil
 }
 

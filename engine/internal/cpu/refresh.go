@@ -88,10 +88,14 @@ func (c scaledCopy) Do(part, _ int) {
 	a, first := c.from.A, part*copyBand
 	factors := c.from.ColScale[first:min(first+copyBand, a.Cols)]
 	if c.transpose {
-		for i, rowFactor := range c.from.RowScale {
-			dst, src := c.to.Col(i)[first:][:len(factors)], a.Data[first*a.Rows+i:]
+		const line = 8 // rows that share a cache line of A
+		for top := 0; top < a.Rows; top += line {
+			rowFactors := c.from.RowScale[top:min(top+line, a.Rows)]
 			for j, factor := range factors {
-				dst[j] = src[j*a.Rows] * rowFactor * factor
+				dst, src := c.to.Data[top*c.to.Stride+first+j:], a.Col(first + j)[top:][:len(rowFactors)]
+				for i, rowFactor := range rowFactors {
+					dst[i*c.to.Stride] = src[i] * rowFactor * factor
+				}
 			}
 		}
 		return

@@ -47,7 +47,6 @@ func (e *Engine) Load(m *driver.Model, keptRows, keptCols int) (gramLimit int, e
 	e.gpu.Gemv(1, e.matrix(e.d.A), e.d.Cols.Line, 0, e.d.Rows.Steps)
 	e.launch("finishProbe", e.m)
 	e.launch("arrange", 1)
-	e.launchColumns("copyColumns", e.n, 0, e.n)
 	e.SetBounds(driver.ModelBounds)
 	return gramLimit, e.gpu.Err()
 }

@@ -52,6 +52,7 @@ type Driver struct {
 // basisState is what the driver knows about the engine's basis.
 type basisState struct {
 	slack     bool
+	built     bool    // Y exists
 	age       int     // pivots since Y was built from A
 	weighed   pricing // what the weights were made for, if hasWeight
 	hasWeight bool
@@ -106,7 +107,7 @@ func (d *Driver) Solve(ctx context.Context) (Outcome, error) {
 	s.optimality = margin * d.config.Tolerances.Optimality * s.costUnit
 	s.reportDue = time.Now().Add(reportInterval)
 
-	s.crash()
+	s.start()
 	for ; !s.over; s.round++ {
 		s.mend(s.restore())
 	}

@@ -15,8 +15,9 @@ import (
 //
 // A step without an error result may finish later. If it fails, the next method that has one reports it.
 type Engine interface {
-	// Load takes a model of at least one row and column, and sets the slack basis. The kept leading rows and columns
-	// are those of the model loaded before, unchanged. Load returns the largest order of Gram matrix that fits.
+	// Load takes a model of at least one row and column, and gives the variables the states of the slack basis. Refresh
+	// must follow. The kept leading rows and columns are those of the model loaded before, unchanged. Load returns the
+	// largest order of Gram matrix that fits.
 	Load(m *Model, keptRows, keptCols int) (gramLimit int, err error)
 
 	// Amend takes the loaded model's new costs and bounds for the given variables.

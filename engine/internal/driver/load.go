@@ -119,7 +119,7 @@ func (d *Driver) SetBasis(b *model.Basis) (warnings []string, err error) {
 
 func (d *Driver) install(states []State) (repaired int, err error) {
 	d.engine.SetBasis(states)
-	d.basis = basisState{}
+	d.basis = basisState{built: true}
 	return d.engine.Refresh()
 }
 

@@ -2,6 +2,15 @@ package driver
 
 import "github.com/gpusimplex/gpusimplex/engine/internal/crash"
 
+// start makes sure that the engine has a basis, with its Y.
+func (s *solve) start() {
+	if s.crash(); !s.basis.built {
+		_, err := s.engine.Refresh()
+		s.check(err)
+		s.basis.built = true
+	}
+}
+
 // crash replaces the slack basis by a guess at the optimal one, unless the user chose how to pivot. It runs on the
 // host, before the first pivot, whichever the engine.
 func (s *solve) crash() {
