@@ -122,7 +122,7 @@ func Write(w io.Writer, format string, p *plot.Plot, legend plot.Legend, models 
 	p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = math.Pi/6, draw.XRight, draw.YTop
 	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min))), math.Pow(10, math.Floor(math.Log10(p.Y.Max))+1)
 
-	const width, height, legendWidth, margin = 9 * vg.Inch, 4.5 * vg.Inch, 2.4 * vg.Inch, 10
+	const width, height, legendWidth, margin = 9 * vg.Inch, 4.5 * vg.Inch, 2.6 * vg.Inch, 10
 	image, err := draw.NewFormattedCanvas(width, height, format)
 	if err != nil {
 		return err
