@@ -15,7 +15,7 @@ func Engines() []Kind { return slices.Concat(deviceEngines, []Kind{CPU, Referenc
 // VectorPath names the instructions that the CPU engine uses on this processor: "avx512", "avx2" or "portable".
 func VectorPath() string { return simd.Path() }
 
-const howToBuild = `run "make cuda" in the source folder and use bin/gpusimplex-cuda, or build a program with "-tags cuda"`
+const howToBuild = `run "make cuda" in the source folder and use bin/gpusimplex-cuda, or build with "-tags cuda"`
 
 func available(kind Kind) error {
 	if slices.Contains(Engines(), kind) {

@@ -50,7 +50,7 @@ func (e *TooLargeError) Error() string {
 		e.Rows, e.Cols, Format(Needed(e.Rows, e.Cols)), Format(e.Limit), advice)
 }
 
-const advice = "raise the limit (--max-memory), or use a sparse solver such as HiGHS, which suits a model of mostly zeros"
+const advice = "raise the limit (--max-memory), or use a sparse solver, which suits a model of mostly zeros"
 
 // Check returns a *TooLargeError if the model does not fit in the limit.
 func Check(rows, cols int, limit int64) error {
