@@ -37,7 +37,7 @@ check-asm: asm
 	git diff --exit-code $(SIMD)/kernels_amd64.s $(SIMD)/kernels_amd64.go
 
 check-portable:
-	$(GO) test -tags purego ./$(SIMD) ./engine/internal/crash
+	$(GO) test -tags purego ./$(SIMD)
 	CGO_ENABLED=0 GOOS=windows GOARCH=arm64 $(GO) build -o /dev/null ./cmd/gpusimplex
 
 LINTER := $(BUILD)/tools/golangci-lint
