@@ -3,11 +3,11 @@ package engine
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
 // SetCost changes the cost of column j. Like the other changes, it does nothing if it returns an error.
@@ -113,14 +113,14 @@ func checkIndex(what string, k, count int) error {
 }
 
 func checkCost(j int, cost float64) error {
-	if !finite(cost) {
+	if !number.Finite(cost) {
 		return fmt.Errorf("%w: the cost of column %d is %v", model.ErrInvalid, j, cost)
 	}
 	return nil
 }
 
 func checkBounds(what string, k int, lower, upper float64) error {
-	if lower < math.Inf(1) && upper > math.Inf(-1) {
+	if number.ValidBounds(lower, upper) {
 		return nil
 	}
 	return fmt.Errorf("%w: %s %d has bounds [%v, %v]", model.ErrInvalid, what, k, lower, upper)
@@ -131,11 +131,9 @@ func checkCoefficients(what string, k int, coefficients []float64, count int) er
 		return fmt.Errorf("%w: %s %d has %d coefficients and needs %d", model.ErrInvalid, what, k, len(coefficients), count)
 	}
 	for at, x := range coefficients {
-		if !finite(x) {
+		if !number.Finite(x) {
 			return fmt.Errorf("%w: coefficient %d of %s %d is %v", model.ErrInvalid, at, what, k, x)
 		}
 	}
 	return nil
 }
-
-func finite(x float64) bool { return math.Abs(x) < math.Inf(1) }

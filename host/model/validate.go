@@ -3,12 +3,12 @@ package model
 import (
 	"errors"
 	"fmt"
-	"math"
 	"reflect"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
 // ErrInvalid is wrapped by every error that Validate returns.
@@ -23,20 +23,20 @@ func (p *Problem) Validate() error {
 	if err := p.validateShape(); err != nil {
 		return err
 	}
-	if !finite(p.Offset) {
+	if !number.Finite(p.Offset) {
 		return invalid("the objective constant is %v", p.Offset)
 	}
 	rows, cols := p.Dims()
 	for i := range rows {
-		if lower, upper := p.RowBounds(i); !validBounds(lower, upper) {
+		if lower, upper := p.RowBounds(i); !number.ValidBounds(lower, upper) {
 			return invalid("row %d (%q) has bounds [%v, %v]", i, p.RowName(i), lower, upper)
 		}
 	}
 	for j, c := range p.Cost {
-		if !finite(c) {
+		if !number.Finite(c) {
 			return invalid("the cost of column %d (%q) is %v", j, p.ColumnName(j), c)
 		}
-		if lower, upper := p.ColumnBounds(j); !validBounds(lower, upper) {
+		if lower, upper := p.ColumnBounds(j); !number.ValidBounds(lower, upper) {
 			return invalid("column %d (%q) has bounds [%v, %v]", j, p.ColumnName(j), lower, upper)
 		}
 	}
@@ -44,11 +44,11 @@ func (p *Problem) Validate() error {
 		return nil
 	}
 	entries := colmajor.Of(p.A, rows, cols).Data
-	if finite(floats.Sum(entries)) {
+	if number.Finite(floats.Sum(entries)) {
 		return nil // far quicker than a look at each
 	}
 	for k, a := range entries {
-		if !finite(a) {
+		if !number.Finite(a) {
 			i, j := k%rows, k/rows
 			return invalid("the coefficient in row %d (%q), column %d (%q) is %v", i, p.RowName(i), j, p.ColumnName(j), a)
 		}
@@ -84,10 +84,6 @@ func (p *Problem) validateShape() error {
 	}
 	return nil
 }
-
-func validBounds(lower, upper float64) bool { return lower < math.Inf(1) && upper > math.Inf(-1) }
-
-func finite(x float64) bool { return math.Abs(x) < math.Inf(1) }
 
 func invalid(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrInvalid, fmt.Sprintf(format, args...))

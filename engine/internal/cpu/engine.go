@@ -48,7 +48,7 @@ type side struct {
 	weight   []float64
 	probe    []float64
 
-	scratch []float64 // padded
+	scratch []float64
 	moves   []float64 // zero between pivots
 	list    []int32
 }

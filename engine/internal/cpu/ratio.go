@@ -7,6 +7,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
 // limit is the result of a ratio test.
@@ -32,7 +33,7 @@ func (e *Engine) ratioTest(c choice, edge []float64) limit {
 		bound := s.Ratios(s.scratch, edge, c.sign, e.settings.Pivot, tolerance)
 		l.at = e.steadiest(edge, 0, bound)
 		span := e.span(c.at)
-		l.flip = finite(span) && (l.at < 0 || span <= s.scratch[l.at])
+		l.flip = number.Finite(span) && (l.at < 0 || span <= s.scratch[l.at])
 	} else {
 		bound := s.Ratios(s.scratch, edge, -c.sign, e.settings.Pivot, tolerance)
 		l.at, l.passed = e.longStep(edge, bound, e.rows.Violation(c.at))

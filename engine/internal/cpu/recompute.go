@@ -3,6 +3,7 @@ package cpu
 import (
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
 // Primals implements driver.Engine. The columns of BaseInv are those of Y for nonbasic logicals, and unit vectors for
@@ -120,7 +121,7 @@ func (e *Engine) Measure() (m driver.Measures, _ error) {
 	}
 	for j := range e.cols.variable {
 		violation := e.cols.Violation(j)
-		if m.Dual = max(m.Dual, violation); !finite(e.span(j)) {
+		if m.Dual = max(m.Dual, violation); !number.Finite(e.span(j)) {
 			m.Unboxed = max(m.Unboxed, violation)
 		}
 	}

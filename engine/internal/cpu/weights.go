@@ -34,10 +34,7 @@ func (e *Engine) Weigh() {
 // exchangeWeighted makes the exchange and updates the rule's weights. Edge j becomes itself less v[j] times the chosen
 // edge, where v is the term's factor along the priced side.
 func (e *Engine) exchangeWeighted(r, q int) {
-	at, weight := q, e.priced.weight
-	if e.settings.Method == driver.Dual {
-		at = r
-	}
+	at, weight := e.chosen.at, e.priced.weight
 	v, started := e.y.panel[e.priced.axis][e.y.terms], time.Now()
 	var products []float64
 	exact := weight[at]

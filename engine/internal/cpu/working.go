@@ -4,11 +4,10 @@ import (
 	"math"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
 var infinity = math.Inf(1)
-
-func finite(x float64) bool { return math.Abs(x) < infinity }
 
 // SetBounds implements driver.Engine.
 func (e *Engine) SetBounds(which driver.Bounds) {
@@ -29,7 +28,7 @@ func (e *Engine) SetBounds(which driver.Bounds) {
 }
 
 func unitIfInfinite(bound float64) float64 {
-	if finite(bound) {
+	if number.Finite(bound) {
 		return 0
 	}
 	return math.Copysign(1, bound)
@@ -77,7 +76,7 @@ func (e *Engine) placeRow(i int) {
 func (e *Engine) placeColumn(j int) {
 	v := e.cols.variable[j]
 	state, lower, upper := driver.AtZero, 0.0, 0.0
-	if hasLower := finite(e.lower[v]); finite(e.upper[v]) && (e.states[v] == driver.AtUpper || !hasLower) {
+	if hasLower := number.Finite(e.lower[v]); number.Finite(e.upper[v]) && (e.states[v] == driver.AtUpper || !hasLower) {
 		state, lower = driver.AtUpper, -infinity
 	} else if hasLower {
 		state, upper = driver.AtLower, infinity
@@ -117,7 +116,7 @@ func (e *Engine) flip(j int) float64 {
 // Flip implements driver.Engine.
 func (e *Engine) Flip() {
 	for j := range e.cols.variable {
-		if e.cols.Violation(j) > e.settings.Optimality && finite(e.span(j)) {
+		if e.cols.Violation(j) > e.settings.Optimality && number.Finite(e.span(j)) {
 			e.flip(j)
 		}
 	}

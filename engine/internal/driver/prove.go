@@ -2,7 +2,6 @@ package driver
 
 import (
 	"math"
-	"slices"
 
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/host/verify"
@@ -129,7 +128,7 @@ func (s *solve) sharpenCertificate() {
 // cleaned returns a certificate in the model's units, without the entries below cut times the largest, and with its
 // largest entry near 1.
 func cleaned(scaled, factors []float64, cut float64) []float64 {
-	out, largest := slices.Clone(scaled), 0.0
+	out, largest := make([]float64, len(scaled)), 0.0
 	for _, x := range scaled {
 		largest = max(largest, math.Abs(x))
 	}
