@@ -25,7 +25,8 @@ func (f HardFamily) Model(seed int) *model.Problem {
 // HardFamilies lists them all.
 var HardFamilies = []HardFamily{
 	{"tiny entries", true, func(r *rand.Rand) *model.Problem { return withDust(r, boxed(r)) }},
-	{"tiny entries, open columns", false, openWithDust},
+	{"tiny entries, open columns", true, openWithDust},
+	{"tiny entries that may decide", true, func(r *rand.Rand) *model.Problem { return withDust(r, untied(r, open(r))) }},
 	{"Gaussian kernel", true, func(r *rand.Rand) *model.Problem { return Kernel(r, 4+r.IntN(5)) }},
 	{"big M, switches fixed", true, func(r *rand.Rand) *model.Problem { return Schedule(r, 2+r.IntN(5), FixedByBounds) }},
 	{"big M, switches fixed by rows", true, func(r *rand.Rand) *model.Problem {
@@ -102,6 +103,13 @@ func boxed(r *rand.Rand) *model.Problem {
 	for j := range p.Upper {
 		p.Upper[j] = 10
 	}
+	return p
+}
+
+// untied moves each entry off the integers, so that no sum of them cancels.
+func untied(r *rand.Rand, p *model.Problem) *model.Problem {
+	a := p.A.(*mat.Dense)
+	a.Apply(func(_, _ int, x float64) float64 { return x * (1 + r.Float64()/10) }, a)
 	return p
 }
 

@@ -15,6 +15,7 @@ import (
 // The work that extended precision may take, in entries of its tableau. Each takes a few nanoseconds.
 const (
 	idleWork  = 1e6 // to remove what is within the tolerance
+	exactWork = 1e8 // in whole numbers, where the work is that of as many entries
 	quickWork = 3e8 // to settle a doubt, or to cut the rounds short
 	mostWork  = 1e10
 )
@@ -62,9 +63,14 @@ func (s *solve) extend(work int64) {
 	found, costs := false, s.model.Cost
 	var exact *model.Solution
 	var cause error
-	for _, noise := range noiseLevels {
-		result := s.solveExtended(from, costs, noise, work)
-		if work = result.Work; result.Status.Answered() && s.proveExtended(result) {
+	for level, noise := range noiseLevels {
+		m := s.extendedModel(costs)
+		result := s.solveExtended(extended.Solve, m, from, noise, work)
+		proved := result.Status.Answered() && s.proveExtended(result)
+		if work = result.Work; level == 0 && work >= 0 {
+			result, proved = s.insist(m, from, result, proved)
+		}
+		if proved {
 			// A point within the tolerance is preferred to a slight conflict.
 			if found = !before.Solution.Status.Answered() || s.widening() == nil; found {
 				before.Solution, before.Residuals, doubtful = s.outcome.Solution, s.outcome.Residuals, s.checker.Doubtful
@@ -136,74 +142,6 @@ func claim(answer model.Solution) string {
 func (s *solve) agree(answer model.Solution, status model.Status, objective float64) bool {
 	return answer.Status == status && (status != model.Optimal ||
 		math.Abs(answer.Objective-objective) <= s.config.Tolerances.Optimality*max(1, math.Abs(objective)))
-}
-
-// startingPoint returns the engine's basis, or that of the answer if there is no engine. It puts back the far bounds,
-// and rests no variable on one.
-func (s *solve) startingPoint() extended.Point {
-	s.reimpose(func(farBound) bool { return true })
-	m := s.model
-	var states []State
-	if s.engine != nil {
-		states = s.fetch().States
-	} else {
-		states = s.states(&s.outcome.Solution.Basis)
-	}
-	from := extended.Point{Basic: make([]bool, len(states)), Values: make([]float64, len(states))}
-	lower, upper := slices.Clone(m.Lower), slices.Clone(m.Upper)
-	for _, b := range s.farBounds() {
-		*b.bound(&Model{Lower: lower, Upper: upper}) = b.value * inf
-	}
-	for v, state := range states {
-		switch from.Basic[v] = state == Basic; {
-		case upper[v] < inf && (state == AtUpper || lower[v] == -inf):
-			from.Values[v] = upper[v]
-		case lower[v] > -inf:
-			from.Values[v] = lower[v]
-		}
-	}
-	return from
-}
-
-func (s *solve) solveExtended(from extended.Point, costs []float64, noise float64, work int64) extended.Result {
-	m := s.model
-	opts := extended.Options{
-		Noise: noise, BoundUnit: min(s.boundUnit, 1), CostUnit: min(s.costUnit, 1), Work: work,
-		Pivots: min(s.config.Iterations-s.outcome.Iterations, 1000+20*len(m.Cost)),
-	}
-	if trace := s.config.Trace; trace != nil {
-		opts.Trace = func(entering, leaving int, step, score float64) {
-			trace(Pivot{Entering: entering, Leaving: leaving, Step: step, Score: score})
-		}
-	}
-	result := extended.Solve(s.ctx, &extended.Model{
-		A: m.A, RowScale: m.RowScale, ColScale: m.ColScale, Cost: costs, Lower: m.Lower, Upper: m.Upper,
-	}, from, opts)
-	s.outcome.Iterations += result.Pivots
-	s.config.Log.Debug("extended precision", "noise", noise, "status", result.Status, "pivots", result.Pivots)
-	return result
-}
-
-func (s *solve) proveExtended(r extended.Result) bool {
-	point := Point{States: make([]State, len(r.Values)), Values: r.Values, Duals: r.Duals, Prices: r.Prices}
-	for v, x := range r.Values {
-		switch {
-		case r.Basic[v]:
-		case x == s.model.Lower[v]:
-			point.States[v] = AtLower
-		case x == s.model.Upper[v]:
-			point.States[v] = AtUpper
-		default:
-			point.States[v] = AtZero
-		}
-	}
-	switch r.Status {
-	case model.Infeasible:
-		return s.proveInfeasible(point)
-	case model.Unbounded:
-		return s.proveRay(point, r.Ray)
-	}
-	return s.prove(s.solution(model.Optimal, point))
 }
 
 // adopt gives the engine the basis of an answer, for the next solve to start from.

@@ -1,8 +1,3 @@
-// Package extended is a primal simplex method in double-double arithmetic, for the few models that float64 leaves in
-// doubt. It runs on the host and starts from an engine's last basis. A pivot costs some fifty times an engine's.
-//
-// It computes the values and the reduced costs afresh from the tableau at each iteration, each with the magnitude of
-// its terms, and its tolerances are relative to those. So the scale of a row or column hardly matters to it.
 package extended
 
 import (
@@ -10,40 +5,7 @@ import (
 	"math"
 
 	"github.com/gpusimplex/gpusimplex/host/model"
-	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
-
-// Model is a driver.Model: the minimisation over A x + s = 0, with A scaled by the factors.
-type Model struct {
-	A                  colmajor.Matrix
-	RowScale, ColScale []float64
-	Cost, Lower, Upper []float64
-}
-
-// Options control a solve.
-type Options struct {
-	Noise               float64 // what is below this fraction of its terms counts as zero
-	BoundUnit, CostUnit float64 // and so does a violation, or a gain, below that fraction of these
-	Work                int64   // the most entries of the tableau to compute
-	Pivots              int
-	Trace               func(entering, leaving int, step, score float64) // may be nil
-}
-
-// Point has an entry for each variable, and a price for each row. A nonbasic variable may rest between its bounds.
-type Point struct {
-	Basic                 []bool
-	Values, Duals, Prices []float64
-}
-
-// Result is where a solve ended. For Infeasible the prices are a Farkas vector.
-type Result struct {
-	Status model.Status // NumericalError unless it is an answer
-	Point
-	Objective float64
-	Ray       []float64
-	Pivots    int
-	Work      int64 // what is left
-}
 
 // EntryBytes is the memory that an entry of the tableau takes.
 const EntryBytes = 16
@@ -68,7 +30,11 @@ type simplex struct {
 	pivots     int
 }
 
-// Solve solves m, whose bounds do not cross, from a basis and the values of its nonbasic variables.
+// Solve solves m, whose bounds do not cross, from a basis and the values of its nonbasic variables. A pivot costs some
+// fifty times an engine's.
+//
+// It computes the values and the reduced costs afresh from the tableau at each iteration, each with the magnitude of
+// its terms, and its tolerances are relative to those. So the scale of a row or column hardly matters to it.
 func Solve(ctx context.Context, m *Model, from Point, opts Options) Result {
 	rows, cols := m.A.Rows, m.A.Cols
 	s := &simplex{
@@ -76,14 +42,8 @@ func Solve(ctx context.Context, m *Model, from Point, opts Options) Result {
 			Model: m, ctx: ctx, rows: rows, cols: cols, drop: min(opts.Noise, mostDropped), work: opts.Work,
 			y: make([]number, rows*cols), basic: make([]int, rows), nonbasic: make([]int, cols),
 		},
-		Options: opts, resting: make([]float64, rows+cols), costs: make([]float64, rows+cols),
+		Options: opts, resting: m.resting(from), costs: make([]float64, rows+cols),
 		values: make([]total, rows), violated: make([]float64, rows), reduced: make([]number, cols),
-	}
-	for v, x := range from.Values {
-		if from.Basic[v] || math.IsNaN(x) {
-			x = 0 // in case it proves dependent
-		}
-		s.resting[v] = min(max(x, m.Lower[v]), m.Upper[v])
 	}
 	// An answer counts only if a tableau fresh from A confirms it.
 	const mostRebuilds = 6
@@ -209,24 +169,7 @@ func (s *simplex) price() (q int, score float64) {
 // direction is 1 if raising column j's variable gains, and otherwise -1. target is the bound that it then meets.
 func (s *simplex) direction(j int) float64 { return math.Copysign(1, -s.reduced[j].high) }
 
-func (s *simplex) target(j int) float64 {
-	if s.direction(j) > 0 {
-		return s.Upper[s.nonbasic[j]]
-	}
-	return s.Lower[s.nonbasic[j]]
-}
-
-// limit returns the bound that row i meets at a rate. A violated one stops where it becomes feasible.
-func (s *simplex) limit(i int, rate float64) float64 {
-	switch v := s.basic[i]; {
-	case s.violated[i] != 0 && s.violated[i] > 0 == (rate > 0):
-		return math.Copysign(math.Inf(1), rate)
-	case s.violated[i] < 0, s.violated[i] == 0 && rate < 0:
-		return s.Lower[v]
-	default:
-		return s.Upper[v]
-	}
-}
+func (s *simplex) target(j int) float64 { return s.limit(s.nonbasic[j], 0, s.direction(j)) }
 
 // ratioTest is Harris's, with half the tolerance. It returns -1 if column q meets its own bound first, or nothing.
 func (s *simplex) ratioTest(q int) (r int, step float64) {
@@ -236,7 +179,8 @@ func (s *simplex) ratioTest(q int) (r int, step float64) {
 	for i, entry := range column {
 		steps[i] = exactly(math.NaN())
 		if rate := entry.times(direction); rate.high != 0 {
-			steps[i] = s.toBound(i, s.limit(i, rate.high)).over(rate) // NaN if there is no bound
+			bound := s.limit(s.basic[i], s.violated[i], rate.high)
+			steps[i] = s.toBound(i, bound).over(rate) // NaN if there is no bound
 			if reach := steps[i].plus(exactly(s.tolerance(i) / 2 / rate.abs())); reach.less(most) {
 				most = reach
 			}
@@ -272,7 +216,7 @@ func (s *simplex) pivot(r, q int, step, score float64) {
 		s.resting[entering] = s.target(q)
 	} else {
 		leaving = s.basic[r]
-		s.resting[leaving] = s.limit(r, -s.direction(q)*s.column(q)[r].high)
+		s.resting[leaving] = s.limit(leaving, s.violated[r], -s.direction(q)*s.column(q)[r].high)
 		s.exchange(r, q)
 	}
 	if s.pivots++; s.Trace != nil {
@@ -282,11 +226,7 @@ func (s *simplex) pivot(r, q int, step, score float64) {
 
 // result rounds the state to float64.
 func (s *simplex) result(status model.Status, q int) Result {
-	count := s.rows + s.cols
-	r := Result{Status: status, Pivots: s.pivots, Work: s.work, Point: Point{
-		Basic: make([]bool, count), Values: make([]float64, count), Duals: make([]float64, count),
-		Prices: make([]float64, s.rows),
-	}}
+	r := Result{Status: status, Pivots: s.pivots, Work: s.work, Point: newPoint(s.rows, s.cols)}
 	var objective number
 	for j, v := range s.nonbasic {
 		r.Values[v], r.Duals[v] = s.resting[v], s.reduced[j].high
@@ -302,7 +242,7 @@ func (s *simplex) result(status model.Status, q int) Result {
 		r.Prices[i] = s.costs[s.cols+i] - r.Duals[s.cols+i]
 	}
 	if r.Objective = objective.high; status == model.Unbounded {
-		r.Ray = make([]float64, count)
+		r.Ray = make([]float64, s.rows+s.cols)
 		r.Ray[s.nonbasic[q]] = s.direction(q)
 		for i, v := range s.basic {
 			r.Ray[v] = -s.direction(q) * s.column(q)[i].high
