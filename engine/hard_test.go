@@ -216,17 +216,12 @@ func nudged(r *rand.Rand, p *model.Problem) *model.Problem {
 	return &q
 }
 
-// unprovable returns how far the optimum moves when each entry of A is rounded differently, which no duals in float64
-// can rule out. It counts the free columns alone.
-func unprovable(p *model.Problem, s *model.Solution) (total float64) {
-	for j, x := range s.X {
-		for i, y := range s.Duals {
-			if p.Lower[j] == math.Inf(-1) {
-				total += 0x1p-52 * math.Abs(y*p.A.At(i, j)*x)
-			}
-		}
-	}
-	return total
+// rerounded returns p with the last digits of its entries changed.
+func rerounded(r *rand.Rand, p *model.Problem) *model.Problem {
+	q, a, share := *p, mat.DenseCopyOf(p.A), math.Pow(10, -16+3*r.Float64())
+	a.Apply(func(_, _ int, x float64) float64 { return x + share*r.NormFloat64()*x }, a)
+	q.A = a
+	return &q
 }
 
 // An answer is corrupted by moving one value, or by answering a model that differs a little, whose proof is then
@@ -249,12 +244,16 @@ func TestVerifierRejectsCorruptionsThatMatter(t *testing.T) {
 					corrupt = append(corrupt, restated(p, moved))
 				}
 			}
-			for range 12 {
-				corrupt = append(corrupt, restated(p, conformance.Solve(t, nudged(r, p), engine.Options{Threads: 1}).Solution))
+			for k := range 16 {
+				change := nudged
+				if k >= 12 {
+					change = rerounded
+				}
+				corrupt = append(corrupt, restated(p, conformance.Solve(t, change(r, p), engine.Options{Threads: 1}).Solution))
 			}
 			for k, s := range corrupt {
 				if s.Status.Answered() && s.Status != right.Status ||
-					s.Status == model.Optimal && math.Abs(s.Objective-right.Objective) > max(matters, unprovable(p, s)) {
+					s.Status == model.Optimal && math.Abs(s.Objective-right.Objective) > matters {
 					_, err := verify.Solution(p, s, verify.Tolerances{})
 					require.ErrorIs(t, err, verify.ErrRejected, fmt.Sprint(family.Name, " seed ", seed, " corruption ", k, ": ",
 						s.Status, " ", s.Objective, " for ", right.Status, " ", right.Objective))

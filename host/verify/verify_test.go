@@ -152,3 +152,45 @@ func TestASmallReducedCostPassesIfARowKeepsItsGainSmall(t *testing.T) {
 	_, err = verify.Solution(p, s, verify.Tolerances{})
 	require.ErrorIs(t, err, verify.ErrRejected)
 }
+
+// The first model has the point 1e200, and the second the optimum -1e200.
+func TestProductsThatUnderflowAreNotZero(t *testing.T) {
+	a := mat.NewDense(1, 1, v{1e-200})
+	for _, size := range (v{1, 1e-130, 1e-300}) {
+		_, err := verify.Solution(&model.Problem{Cost: v{0}, A: a, RowLower: v{1}},
+			&model.Solution{Status: model.Infeasible, Farkas: v{size}}, verify.Tolerances{})
+		require.ErrorContains(t, err, `on a bound that column "x0" lacks`, size)
+		_, err = verify.Solution(&model.Problem{Cost: v{-1}, A: a, RowUpper: v{1}},
+			&model.Solution{Status: model.Unbounded, X: v{0}, Ray: v{size}}, verify.Tolerances{})
+		require.ErrorContains(t, err, `the ray moves row "r0"`, size)
+	}
+}
+
+// Each wrong answer is exact for a model that differs by rounding. Each right one needs as much rounding.
+func TestRoundingHidesNoWrongObjective(t *testing.T) {
+	const ulp, far = 0x1p-52, 0x1p40
+	p := &model.Problem{
+		Maximize: true, Cost: v{1, 1 + ulp}, A: mat.NewDense(1, 2, v{1, 1}), RowUpper: v{1},
+		Lower: v{-inf, 0}, Upper: v{inf, 2 * far},
+	}
+	s := &model.Solution{Status: model.Optimal, Objective: 1 + ulp*far, X: v{1 - far, far}, Duals: v{1}}
+	_, err := verify.Solution(p, s, verify.Tolerances{})
+	require.ErrorContains(t, err, "the rounding of the duals hides a gap")
+
+	p.Cost, p.A = v{1, 2}, mat.NewDense(1, 2, v{3, 6})
+	p.RowUpper[0], s.X, s.Objective, s.Duals[0] = 3, v{1 - 2*far, far}, 1, 1./3
+	_, err = verify.Solution(p, s, verify.Tolerances{})
+	require.NoError(t, err)
+
+	p = &model.Problem{
+		Cost: v{0, 0, 1}, A: mat.NewDense(3, 3, v{-1, 1, 1, 1, -1, 0, 1, -1, 0}), RowLower: v{0, 1, 1 + 2e-5},
+	}
+	s = &model.Solution{Status: model.Optimal, Objective: 1, X: v{0x1p32 + 1, 0x1p32, 1}, Duals: v{1, 1, 0}}
+	_, err = verify.Solution(p, s, verify.Tolerances{})
+	require.ErrorContains(t, err, `row "r2" misses its bound by`)
+
+	p.RowLower = v{0, 1 + 3e-7, 1}
+	s.Objective, s.X[2] = 1+3e-7, 1+3e-7
+	_, err = verify.Solution(p, s, verify.Tolerances{})
+	require.NoError(t, err)
+}

@@ -14,6 +14,9 @@ const (
 	// The proof is then exact for a matrix whose entries differ from the model's by no more than this fraction.
 	Vanishing = 1e-13
 
+	// faint is the size of a sum below which underflow may have changed it, or made it zero.
+	faint = 0x1p-960
+
 	// clearance is how many times that fraction a certificate's strict inequality must hold by.
 	clearance = 100
 
@@ -67,7 +70,7 @@ func (c *Checker) measureRows(x []float64) {
 		}
 	}
 	for j, value := range x {
-		if lower, upper := c.m.columnBounds(j); value == 0 || value <= lower || value >= upper {
+		if value == 0 || !c.isInside(j, value) {
 			continue
 		}
 		for i, a := range c.m.A.Col(j).All() {

@@ -54,8 +54,13 @@ func (c *Checker) contradicts(a *Answer) bool {
 	for j, size := range c.ColumnSize {
 		d := -c.Product[j]
 		bound := c.m.columnBound(j, d)
-		switch share := math.Abs(d) / size; {
-		case size == 0:
+		share := math.Abs(d) / size
+		if size < faint {
+			product, size := magnifiedDot(c.m.A.Col(j), a.Farkas)
+			bound, share = c.m.columnBound(j, -product), math.Abs(product)/size
+		}
+		switch {
+		case math.IsNaN(share) && size == 0:
 		case share <= zero && (c.slip > 0 || !(d*bound > 0)):
 			forgiven, terms = max(forgiven, share), terms+size*min(math.Abs(bound), 1)
 			atPoint += size * math.Abs(entry(a.X, j, 0))
@@ -73,7 +78,7 @@ func (c *Checker) contradicts(a *Answer) bool {
 	if j := lacking.at; lacking.residual > 0 {
 		return c.reject(unbacked, j, -c.Product[j])
 	}
-	if c.Margin = least.Value(); c.Margin > significant(forgiven+c.slip)*terms {
+	if c.Margin = least.Value(); c.Margin > significant(forgiven+c.slip)*terms+faint {
 		c.Doubtful = max(terms, atPoint) > illCertified*c.Margin
 		return true
 	}
@@ -112,6 +117,7 @@ func (c *Checker) escapes(r []float64) bool {
 		terms += math.Abs(c.m.Cost[j] * move)
 	}
 	var blocked worst
+	c.magnifyFaintRows(r)
 	for i, move := range c.Activity {
 		if size := c.RowSize[i]; move != 0 && math.Abs(c.m.rowBound(i, -move)) < inf || !(size < inf) {
 			blocked.see(i, math.Abs(move)/size)
@@ -121,7 +127,7 @@ func (c *Checker) escapes(r []float64) bool {
 		return c.reject(towards, c.cols+i, c.Activity[i], c.m.rowBound(i, -c.Activity[i]))
 	}
 	gain := -c.sense * slope.Value()
-	if gain > significant(blocked.residual+c.slip)*terms {
+	if gain > significant(blocked.residual+c.slip)*terms+faint {
 		c.Doubtful = c.Doubtful || terms > illCertified*gain
 		return true
 	}

@@ -27,7 +27,7 @@ func (c *Checker) optimal(a *Answer) bool {
 		return c.reject(lacksBound, c.cols+wrongSign.at, a.Duals[wrongSign.at])
 	}
 	return ok && c.statedObjective(a) && (moved || c.statedPoint(a)) &&
-		c.stated("reduced cost", a.ReducedCosts, 0, c.Optimality, c.m.Cost, c.Product, c.ColumnSize)
+		c.stated("reduced cost", a.ReducedCosts, 0, c.Optimality, c.m.Cost, c.Product, c.ColumnSize) && c.holdsUnrounded()
 }
 
 // project sets c.y to the duals, without those whose sign needs a missing bound. What they were needed for then shows
@@ -61,6 +61,7 @@ func (c *Checker) reducedCost(j int) float64 { return entry(c.m.Cost, j, 0) - en
 type gap struct {
 	known     float64
 	uncertain float64 // from reduced costs that have no bound within reach; it cancels nothing
+	rounded   float64 // what the same may gain besides, if their rounding is real
 	terms     float64 // the total magnitude of all that it was computed from
 	inside    float64 // and of the part that belongs to columns away from their bounds
 
@@ -81,6 +82,9 @@ func (c *Checker) gapCloses(x, y []float64) bool {
 	scale, total := atLeastOne(c.Objective), math.Abs(g.known)+g.uncertain
 	c.Residuals.Dual, c.Residuals.Gap, c.Condition = g.wrongSign.residual, total/scale, g.inside/scale
 	c.Doubtful = c.Doubtful || c.Condition > illConditioned
+	if c.forgivenGap = 0; c.slip == 0 && total+g.rounded > c.Optimality*scale {
+		c.forgivenGap = g.rounded
+	}
 
 	const open = "the duals leave a gap of %.3[2]g; %[1]s adds the most, being %[3]v with the multiplier %[4]v"
 	switch k := g.widest.at; {
@@ -102,7 +106,7 @@ func (c *Checker) gapCloses(x, y []float64) bool {
 
 // addColumns adds what the reduced costs can gain.
 func (c *Checker) addColumns(g *gap, x, y []float64) {
-	var vanishedShare, vanishedGain float64
+	var withinRounding, beyondRounding vanished
 	m, zero, products, sizes := c.m, vanishes(c.Optimality), c.Product[:len(x)], c.ColumnSize[:len(x)]
 	c.largestDual, c.rooms = -1, c.rooms[:0]
 	for j, value := range x {
@@ -117,9 +121,8 @@ func (c *Checker) addColumns(g *gap, x, y []float64) {
 		g.inside += size * math.Abs(value)
 		switch {
 		case slope <= zero*size && size < inf:
-			if beyondRounding := slope - epsilon*size; beyondRounding > 0 {
-				vanishedShare, vanishedGain = max(vanishedShare, beyondRounding/size), vanishedGain+beyondRounding*distance
-			}
+			withinRounding.add(min(slope, epsilon*size), size, distance)
+			beyondRounding.add(slope-epsilon*size, size, distance)
 		case distance <= horizon || distance < inf && slope > c.Optimality:
 			g.known += slope * distance
 			g.widest.see(j, slope*distance)
@@ -131,6 +134,21 @@ func (c *Checker) addColumns(g *gap, x, y []float64) {
 			}
 		}
 	}
-	// A column whose reduced cost all but vanishes may yet grow until its terms are as large as all the others.
-	g.uncertain += min(vanishedShare*g.inside, vanishedGain)
+	g.uncertain += beyondRounding.gain(g.inside)
+	g.rounded = withinRounding.gain(g.inside)
 }
+
+// vanished collects reduced costs that all but vanish: the largest as a share of its terms, and what they gain if their
+// columns go to their bounds.
+type vanished struct{ share, atBounds float64 }
+
+func (v *vanished) add(slope, size, distance float64) {
+	if slope > 0 {
+		if v.atBounds += slope * distance; slope > v.share*size {
+			v.share = slope / size
+		}
+	}
+}
+
+// gain lets such a column grow until its terms are as large as all the others.
+func (v *vanished) gain(inside float64) float64 { return min(v.share*inside, v.atBounds) }

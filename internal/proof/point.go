@@ -64,12 +64,9 @@ func (c *Checker) beyond(i int, bound float64) float64 {
 func (c *Checker) rowsHold(x []float64) bool {
 	var w, excess, beyondNoise worst
 	modelUnit := 0.0
+	c.forgivenRow = false
 	for i, size := range c.RowSize {
-		lower, upper := c.m.rowBounds(i)
-		violation, bound := -c.beyond(i, lower), lower
-		if above := c.beyond(i, upper); above > violation {
-			violation, bound = above, upper
-		}
+		violation, bound := c.violation(i)
 		if !(size < inf) {
 			return c.reject("the activity of %[1]s overflows", c.cols+i)
 		}
@@ -88,7 +85,9 @@ func (c *Checker) rowsHold(x []float64) bool {
 			var tolerated float64
 			tolerated, rounded = c.allowance(i, bound, modelUnit)
 			excess.see(i, (violation-rounded)/tolerated)
-			c.Doubtful = c.Doubtful || violation > tolerated
+			if violation > tolerated {
+				c.Doubtful, c.forgivenRow = true, true
+			}
 		}
 		if violation > rounded {
 			w.see(i, (violation-rounded)/scale)
@@ -98,7 +97,7 @@ func (c *Checker) rowsHold(x []float64) bool {
 	if i := excess.at; excess.residual > 1 {
 		c.Residuals.Primal = excess.residual * c.Feasibility
 		lower, upper := c.m.rowBounds(i)
-		if violation := c.violation(i); violation <= rounding*c.RowSize[i] {
+		if violation, _ := c.violation(i); violation <= rounding*c.RowSize[i] {
 			return c.reject("%[1]s misses its bound by %.3[2]g, and its terms of %.3[3]g are too large for float64 to "+
 				"settle that", c.cols+i, violation, c.RowSize[i])
 		}
@@ -133,7 +132,7 @@ func (c *Checker) harmless(x []float64, largest float64) bool {
 		}
 	}
 	for i, s := range c.scales {
-		violation := c.violation(i)
+		violation, _ := c.violation(i)
 		if s.play > 0 && violation > s.play+Vanishing*atLeastOne(c.RowSize[i]) {
 			c.Residuals.Primal = max(c.Residuals.Primal, c.Feasibility*violation/s.play)
 			return c.reject("%[1]s misses its bound by only %.3[2]g, but its columns have large coefficients elsewhere, "+
@@ -143,9 +142,19 @@ func (c *Checker) harmless(x []float64, largest float64) bool {
 	return true
 }
 
-func (c *Checker) violation(i int) float64 {
+// violation returns by how much row i misses the nearer of its bounds, which is negative if it holds.
+func (c *Checker) violation(i int) (violation, bound float64) {
 	lower, upper := c.m.rowBounds(i)
-	return max(-c.beyond(i, lower), c.beyond(i, upper))
+	below, above := -c.beyond(i, lower), c.beyond(i, upper)
+	if above > below {
+		return above, upper
+	}
+	return below, lower
+}
+
+func (c *Checker) isInside(j int, value float64) bool {
+	lower, upper := c.m.columnBounds(j)
+	return lower < value && value < upper
 }
 
 func (c *Checker) findObjective(x []float64) {

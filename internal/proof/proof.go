@@ -52,7 +52,8 @@ type Sums struct {
 	Product, ColumnSize []float64 // A'y and |A|'|y|
 }
 
-// Checker checks one answer at a time. Once it has seen a model as large, it allocates nothing on one thread.
+// Checker checks one answer at a time. Once it has seen a model as large, it allocates nothing on one thread,
+// unless it must correct an optimum for rounding.
 type Checker struct {
 	Feasibility, Optimality float64 // the tolerances; neither may be zero
 	Threads                 int     // the verdict does not depend on them
@@ -71,7 +72,9 @@ type Checker struct {
 	sense         float64 // 1 to minimise, -1 to maximise
 	slip          float64 // the error of a sum, relative to its terms; zero while they are compensated
 	objectiveSize float64
-	givenSums     bool // by the caller of Clear
+	forgivenGap   float64 // for the rounding of the duals, if the last gap does not close without
+	forgivenRow   bool    // the last rows hold only with their rounding
+	givenSums     bool    // by the caller of Clear
 	fault         fault
 
 	own                  Sums
@@ -79,6 +82,7 @@ type Checker struct {
 	activityLow, partial []float64
 	productLow           []float64
 	scales               []rowScale
+	faintRows            []bool
 
 	// For reach, which finds them when it first needs them.
 	largestDual, largestCost float64

@@ -2,9 +2,12 @@ package proof
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
 
 // Sum is a sum of products in twice the working precision: it carries the rounding error of each product and of each
@@ -156,5 +159,60 @@ func (c *Checker) compensatedSums(x, y []float64) {
 	}
 	for i := range c.rows {
 		c.Activity[i], c.activityLow[i] = Sum{c.Activity[i], c.activityLow[i]}.split()
+	}
+}
+
+// addSums adds A x to the compensated activities, and A'y to the products. One of x and y may be nil.
+func (c *Checker) addSums(x, y []float64) {
+	for j := range c.cols {
+		product := Sum{c.Product[j], c.productLow[j]}
+		for i, a := range c.m.A.Col(j).All() {
+			activity := Sum{c.Activity[i], c.activityLow[i]}
+			activity.Add(a, entry(x, j, 0))
+			product.Add(a, entry(y, i, 0))
+			c.Activity[i], c.activityLow[i] = activity.split()
+		}
+		c.Product[j], c.productLow[j] = product.split()
+	}
+}
+
+// magnified returns a times b times 2^1200. That neither underflows, nor overflows for a term of a faint sum.
+func magnified(a, b float64) float64 {
+	if a == 0 || b == 0 {
+		return 0
+	}
+	return (a * 0x1p600) * (b * 0x1p600)
+}
+
+// magnifiedDot returns a multiple of a faint product of a column with y, and of its terms.
+func magnifiedDot(col colmajor.Column, y []float64) (product, size float64) {
+	for i, a := range col.All() {
+		term := magnified(a, y[i])
+		product, size = product+term, size+math.Abs(term)
+	}
+	return product, size
+}
+
+// magnifyFaintRows replaces the faint sums of rows at x by multiples of them.
+func (c *Checker) magnifyFaintRows(x []float64) {
+	c.faintRows = resized(c.faintRows, c.rows)
+	for i, size := range c.RowSize {
+		if c.faintRows[i] = size < faint; c.faintRows[i] {
+			c.Activity[i], c.RowSize[i] = 0, 0
+		}
+	}
+	if !slices.Contains(c.faintRows, true) {
+		return
+	}
+	for j, value := range x {
+		if value == 0 {
+			continue
+		}
+		for i, a := range c.m.A.Col(j).All() {
+			if c.faintRows[i] {
+				term := magnified(a, value)
+				c.Activity[i], c.RowSize[i] = c.Activity[i]+term, c.RowSize[i]+math.Abs(term)
+			}
+		}
 	}
 }
