@@ -136,6 +136,9 @@ func (r *reader) finish() (*model.Problem, error) {
 		r.WarnAt(1, "python-mip, whose files begin so, leaves out the objective's constant and negates the objective "+
 			"of a maximisation: if the model had either, the optimal value differs by that")
 	}
+	if r.origin == pulp && r.Offset == 0 {
+		r.WarnAt(1, text.PuLPConstant)
+	}
 	p, err := r.Finish(func(int, int) {}) // an expression may name a column twice
 	if err != nil {
 		return nil, r.ErrorAt(r.lastLine, err)

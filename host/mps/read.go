@@ -25,6 +25,7 @@ type reader struct {
 
 	spaced      bool // a row's name holds a space, so the fixed layout goes first
 	senseStated bool
+	fromPuLP    bool // the sense comes before NAME, as PuLP puts it
 	rows        []rowData
 	columns     []columnData
 	column      int // of the last line of COLUMNS
@@ -110,7 +111,7 @@ func (r *reader) diagnose(err error) error {
 func (r *reader) readComment() {
 	sense, found := strings.CutPrefix(strings.ToUpper(string(bytes.Join(r.words, nil))), "*SENSE:")
 	if maximize, known := senseOf(sense); found && known && !r.senseStated {
-		if r.Maximize = maximize; maximize {
+		if r.Maximize, r.fromPuLP = maximize, r.Number == 1; maximize {
 			r.Warnf("the comment *SENSE:Maximize makes this a maximisation; other solvers ignore it")
 		}
 	}
@@ -131,6 +132,7 @@ func senseOf(word string) (maximize, known bool) {
 func (r *reader) readHeader() (isHeader bool, err error) {
 	keyword, words := strings.ToUpper(string(r.words[0])), withoutComment(r.words, 1)
 	indented := r.line[0] <= ' '
+	r.fromPuLP = r.fromPuLP || keyword == "NAME" && r.Number == 3 && r.senseStated
 	if feature, found := unsupported[keyword]; found && (len(words) == 1 || !indented && !r.isEntry()) {
 		refusal := r.Errorf("the %s section holds %s: this is not a linear program", keyword, feature)
 		r.section = func() error { return refusal }
@@ -223,6 +225,9 @@ func (r *reader) finish() (*model.Problem, error) {
 	if r.ObjectiveName == "OBJROW" && !r.senseStated {
 		r.WarnAt(0, "python-mip and CBC, which name the objective OBJROW, write neither its sense nor its constant: "+
 			"it is minimised, unless you add the line OBJSENSE MAX")
+	}
+	if r.fromPuLP && r.Offset == 0 {
+		r.WarnAt(1, text.PuLPConstant)
 	}
 	p, err := r.Finish(func(i, j int) { r.warnOfSum(0, r.RowNames[i], j) })
 	if err != nil {

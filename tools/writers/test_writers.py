@@ -81,7 +81,8 @@ class Writers(unittest.TestCase):
                 return outcome
             optimum = -optimum if model.maximize else optimum - model.constant
         elif tool == "pulp" and model.constant:
-            optimum, outcome = optimum - model.constant, "the optimum without the constant, which the file lacks"
+            self.assertIn("leaves out the objective's constant", run.stderr)
+            optimum, outcome = optimum - model.constant, "warned that the file lacks the constant"
         self.assertAlmostEqual(answer.get("objective"), optimum, delta=1e-6, msg=run.stderr)
         self.assertLessEqual(len(answer["columns"]), len(model.columns) + 1)  # some tools add one for the constant
         return outcome

@@ -168,6 +168,10 @@ func (l *Lines) WarnAt(line int, format string, args ...any) {
 	l.Warn("%s:%d: "+format, append([]any{l.name, line}, args...)...)
 }
 
+// PuLPConstant is the warning for each of PuLP's files, since nothing in one shows that a constant was lost.
+const PuLPConstant = "PuLP, whose files begin so, leaves out the objective's constant: if the model had one, add it " +
+	"to the optimal value"
+
 // Warnings passes on the first few warnings of each kind.
 type Warnings struct {
 	Report func(string)
