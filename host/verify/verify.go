@@ -34,7 +34,8 @@ const defaultTolerance = 1e-7
 // reduced costs if present, must agree with the point and the duals. The error names the worst row or column.
 //
 // Large coefficients and bounds buy no tolerance, and a reduced cost is judged by what it can gain: docs/numerics.md
-// gives the rules. The check takes time and memory by the nonzeros of the model.
+// gives the rules. The check takes time and memory by the nonzeros of the model, and up to a few seconds more for
+// an optimum that it must correct.
 func Solution(p *model.Problem, s *model.Solution, tol Tolerances) (Residuals, error) {
 	if err := p.Validate(); err != nil {
 		return Residuals{}, err
@@ -45,7 +46,7 @@ func Solution(p *model.Problem, s *model.Solution, tol Tolerances) (Residuals, e
 	rows, cols := p.Dims()
 	c := proof.Checker{
 		Feasibility: cmp.Or(tol.Feasibility, defaultTolerance), Optimality: cmp.Or(tol.Optimality, defaultTolerance),
-		Threads: runtime.GOMAXPROCS(0),
+		Threads: runtime.GOMAXPROCS(0), NearDuals: true,
 	}
 	m := proof.Model{
 		A: colmajor.View(p.A, rows, cols), Maximize: p.Maximize, Offset: p.Offset,

@@ -14,21 +14,52 @@ const correctionRounds = 4
 // does better, but one far from the optimum can do as well. So it corrects the duals, or the point, in twice the
 // precision, and checks them again with nothing forgiven. If that is too much work, the answer stands.
 func (c *Checker) holdsUnrounded() bool {
-	duals, point := c.forgivenGap > 0, c.forgivenRow && c.Condition > illConditioned
-	if !duals && !point {
+	gap, point := c.forgivenGap, c.forgivenRow && c.Condition > illConditioned
+	if gap == 0 && !point {
 		return true
 	}
 	defer c.compensatedSums(c.x, slices.Clone(c.y))
-	return (!duals || c.correctDuals()) && (!point || c.correctPoint())
+	if gap > 0 {
+		if closed, tried := c.correctDuals(vanishes(c.Optimality), 0); tried && !closed {
+			return c.reject("the rounding of the duals hides a gap of up to %.3[2]g, which no duals near them close", 0, gap)
+		}
+	}
+	return !point || c.correctPoint()
 }
 
-func (c *Checker) correctDuals() bool {
-	forgiven, low, chosen := c.forgivenGap, make([]float64, c.rows), make([]bool, c.cols)
+// nearDualsClose reports whether duals within the tolerance of c.y close the gap that those leave. If not, what the
+// Checker found stands.
+func (c *Checker) nearDualsClose() bool {
+	given, fault, residuals := slices.Clone(c.y), c.fault, c.Residuals
+	closed, _ := c.correctDuals(c.Optimality, 1)
+	for i, dual := range given {
+		closed = closed && math.Abs(c.y[i]-dual) <= c.Optimality*atLeastOne(dual)
+	}
+	// Least squares may only have spread an error until it counts as vanishing.
+	for j, value := range c.x {
+		d, size := c.preciseReducedCost(j)
+		closed = closed && (math.Abs(d) <= epsilon*atLeastOne(size) || value == c.m.columnBound(j, c.sense*d))
+	}
+	if c.compensatedSums(c.x, c.y); !closed {
+		c.fault, c.Residuals = fault, residuals
+	}
+	return closed
+}
+
+// correctDuals removes the reduced costs that are below a share of their terms, or of the least size, unless their
+// columns rest on the bounds that they act on. It reports whether the gap then closes with nothing forgiven.
+func (c *Checker) correctDuals(share, leastSize float64) (closed, tried bool) {
+	low, chosen := make([]float64, c.rows), make([]bool, c.cols)
 	for range correctionRounds {
-		c.chooseVanishing(chosen)
-		rows, cols := where(c.rows, func(i int) bool { return c.y[i] != 0 }), where(c.cols, func(j int) bool { return chosen[j] })
+		for j, value := range c.x {
+			d, size := c.preciseReducedCost(j)
+			chosen[j] = chosen[j] || size > 0 && math.Abs(d) <= share*max(size, leastSize) &&
+				(c.isInside(j, value) || value != c.m.columnBound(j, c.sense*d))
+		}
+		rows := where(c.rows, func(i int) bool { return c.y[i] != 0 })
+		cols := where(c.cols, func(j int) bool { return chosen[j] })
 		if !affordable(len(rows), len(cols)) {
-			return true
+			return false, false
 		}
 		// Each equation is relative to its terms, and each unknown to its dual.
 		shares, sides := zeros(len(cols), len(rows)), make([]float64, len(cols))
@@ -38,10 +69,10 @@ func (c *Checker) correctDuals() bool {
 				c.visit(j, rows, func(at int, a float64) { shares.Data[k*shares.Stride+at] = a * c.y[rows[at]] / size })
 			}
 		}
-		for k, share := range leastSquares(shares, sides) {
+		for k, step := range leastSquares(shares, sides) {
 			i := rows[k]
 			dual := Sum{c.y[i], low[i]}
-			dual.Add(share, c.y[i])
+			dual.Add(step, c.y[i])
 			if c.y[i], low[i] = dual.split(); math.Abs(c.m.rowBound(i, c.sense*c.y[i])) == inf {
 				c.y[i], low[i] = 0, 0
 			}
@@ -49,21 +80,10 @@ func (c *Checker) correctDuals() bool {
 		c.compensatedSums(c.x, c.y)
 		c.addSums(nil, low)
 		if c.gapCloses(c.x, c.y) && c.forgivenGap == 0 {
-			return true
+			return true, true
 		}
 	}
-	return c.reject("the rounding of the duals hides a gap of up to %.3[2]g, which no duals near them close", 0, forgiven)
-}
-
-// chooseVanishing adds the columns whose reduced costs vanish, unless they rest on the bound that those act on.
-func (c *Checker) chooseVanishing(chosen []bool) {
-	for j, value := range c.x {
-		d, size := c.preciseReducedCost(j)
-		if math.Abs(d) <= vanishes(c.Optimality)*size && size > 0 &&
-			(c.isInside(j, value) || value != c.m.columnBound(j, c.sense*d)) {
-			chosen[j] = true
-		}
-	}
+	return false, true
 }
 
 // preciseReducedCost returns a reduced cost from compensated products, and its terms.

@@ -22,6 +22,7 @@ func (c *Checker) optimal(a *Answer) bool {
 			c.compensatedSums(c.x, c.y)
 			ok = c.gapCloses(c.x, c.y)
 		}
+		ok = ok || c.NearDuals && c.nearDualsClose()
 	}
 	if c.Residuals.Dual = max(c.Residuals.Dual, wrongSign.residual); wrongSign.residual > c.Optimality {
 		return c.reject(lacksBound, c.cols+wrongSign.at, a.Duals[wrongSign.at])

@@ -57,6 +57,7 @@ type Sums struct {
 type Checker struct {
 	Feasibility, Optimality float64 // the tolerances; neither may be zero
 	Threads                 int     // the verdict does not depend on them
+	NearDuals               bool    // an optimum also holds if duals within the tolerance of its own prove it
 
 	// What the last check found.
 	Sums
