@@ -74,6 +74,24 @@ func TestHardFamiliesAgreeWithExactArithmetic(t *testing.T) {
 	}
 }
 
+// By chance the rows of these models are parallel to within 1e-13, where the verifier takes them for dependent.
+func TestRowsThatAreAllButDependentGetNoWrongAnswer(t *testing.T) {
+	at := slices.IndexFunc(conformance.HardFamilies, func(f conformance.HardFamily) bool {
+		return f.Name == "nearly parallel rows"
+	})
+	for _, seed := range []int{30259, 39653, 41745, 45831, 103100, 104181, 121384, 143525} {
+		p := conformance.HardFamilies[at].Model(seed)
+		status, objective := conformance.Exact(p)
+		for _, opts := range hardOptions {
+			if got := conformance.Solve(t, p, opts); got.Status == model.NumericalError {
+				require.Contains(t, got.Warnings[0], "in extended precision the optimum is", seed)
+			} else {
+				conformance.RequireAnswer(t, status, objective, got, seed)
+			}
+		}
+	}
+}
+
 // These are too large for exact arithmetic, so the two methods must agree.
 func TestLargeHardModels(t *testing.T) {
 	for seed := range conformance.Share(4, 12) {

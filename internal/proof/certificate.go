@@ -79,7 +79,7 @@ func (c *Checker) contradicts(a *Answer) bool {
 		return c.reject(unbacked, j, -c.Product[j])
 	}
 	if c.Margin = least.Value(); c.Margin > significant(forgiven+c.slip)*terms+faint {
-		c.Doubtful = max(terms, atPoint) > illCertified*c.Margin
+		c.Doubtful = max(terms, atPoint) > illCertified*c.Margin || c.suspect(forgiven)
 		return true
 	}
 	if lowest.residual > 0 {
@@ -128,7 +128,7 @@ func (c *Checker) escapes(r []float64) bool {
 	}
 	gain := -c.sense * slope.Value()
 	if gain > significant(blocked.residual+c.slip)*terms+faint {
-		c.Doubtful = c.Doubtful || terms > illCertified*gain
+		c.Doubtful = c.Doubtful || terms > illCertified*gain || c.suspect(blocked.residual)
 		return true
 	}
 	return c.reject("the ray does not improve the objective: its slope is %.3[2]g", 0, slope.Value())

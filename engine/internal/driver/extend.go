@@ -59,7 +59,7 @@ func (s *solve) extend(work int64) {
 		return
 	}
 	s.extended = work
-	before, doubtful, from := s.outcome, s.checker.Doubtful, s.startingPoint()
+	before, doubtful, dusty, from := s.outcome, s.checker.Doubtful, s.checker.Dusty, s.startingPoint()
 	found, costs := false, s.model.Cost
 	var exact *model.Solution
 	var cause error
@@ -73,7 +73,8 @@ func (s *solve) extend(work int64) {
 		if proved {
 			// A point within the tolerance is preferred to a slight conflict.
 			if found = !before.Solution.Status.Answered() || s.widening() == nil; found {
-				before.Solution, before.Residuals, doubtful = s.outcome.Solution, s.outcome.Residuals, s.checker.Doubtful
+				before.Solution, before.Residuals = s.outcome.Solution, s.outcome.Residuals
+				doubtful, dusty = s.checker.Doubtful, false
 			}
 			break
 		}
@@ -92,6 +93,8 @@ func (s *solve) extend(work int64) {
 		s.extended = mostWork // more would change nothing
 	}
 	s.outcome.Solution, s.outcome.Residuals, s.outcome.Failure = before.Solution, before.Residuals, before.Failure
+	// A ray that only extended precision sees may be the rounding of the costs. A better optimum is not.
+	doubtful = doubtful || dusty && exact != nil && exact.Status == model.Optimal
 	switch answer := before.Solution; {
 	case exact != nil && (!answer.Status.Answered() || doubtful && !s.agree(answer, exact.Status, exact.Objective)):
 		s.outcome.Failure = fmt.Errorf("in extended precision %s, but float64 cannot prove it: %w", claim(*exact), cause)
