@@ -41,11 +41,11 @@ const (
 // up like a random walk, so this is many times what occurs.
 func plainSlip(terms int) float64 { return epsilon * (4 + math.Sqrt(float64(terms))) }
 
-// suspect reports whether a sum that was taken to vanish, being this share of its terms, is more than the rounding of
-// a small model explains. Its rows may then be nearly dependent, and not wholly.
+// suspect reports whether a sum that was taken to vanish, being this share of its terms, is more than a rounding for
+// each line of a small model explains. Its rows may then be nearly dependent, and not wholly.
 func (c *Checker) suspect(share float64) bool {
 	const small = 200 // rows and columns
-	return c.rows+c.cols <= small && share > plainSlip(c.rows+c.cols)
+	return c.rows+c.cols <= small && share > epsilon*float64(c.rows+c.cols)
 }
 
 // vanishes returns the fraction of its terms below which a sum counts as zero. It follows a loosened tolerance.
