@@ -30,6 +30,7 @@ type call struct {
 	ctx      context.Context
 	raw      *C.gpusimplex_call // may be nil
 	warnings []string
+	release  func() // gives back the storage of a matrix that was copied; may be nil
 }
 
 // argumentError is a fault in what the caller passed.
@@ -54,7 +55,11 @@ func serve(raw *C.gpusimplex_call, body func(*call) error) (code C.int) {
 	if raw != nil && raw.stop != nil {
 		defer c.watch((*int32)(raw.stop))()
 	}
-	if err := body(c); err != nil {
+	err := body(c)
+	if c.release != nil {
+		c.release()
+	}
+	if err != nil {
 		c.say(err.Error())
 		return codeOf(err)
 	}

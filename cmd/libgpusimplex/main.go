@@ -15,7 +15,7 @@ func gpusimplex_solve(
 	problem *C.const_problem, options *C.const_options, result *C.gpusimplex_result, raw *C.gpusimplex_call,
 ) C.int {
 	return serve(raw, func(c *call) error {
-		p, opts, err := adoptProblem(problem, options)
+		p, opts, err := c.adoptProblem(problem, options)
 		if err != nil {
 			return err
 		}

@@ -47,11 +47,11 @@ func serveSolver(handle C.gpusimplex_solver, raw *C.gpusimplex_call, body func(*
 func gpusimplex_solver_open(
 	problem *C.const_problem, options *C.const_options, handle *C.gpusimplex_solver, raw *C.gpusimplex_call,
 ) C.int {
-	return serve(raw, func(*call) error {
+	return serve(raw, func(c *call) error {
 		if handle == nil {
 			return invalid("the place for the solver is NULL")
 		}
-		p, opts, err := adoptProblem(problem, options)
+		p, opts, err := c.adoptProblem(problem, options)
 		if err != nil {
 			return err
 		}

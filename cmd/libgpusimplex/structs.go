@@ -72,8 +72,9 @@ func adopt[T any](name string, raw *T) (own T, err error) {
 // publish writes back as much of an adopted struct as its owner has room for.
 func publish[T any](raw *T, own T) { copy(bytesOf(raw), view[byte](&own, int(unsafe.Sizeof(own)))) }
 
-// adoptProblem returns a problem that shares the caller's arrays where it can, and its options.
-func adoptProblem(raw *C.const_problem, options *C.const_options) (*model.Problem, *engine.Options, error) {
+// adoptProblem returns a problem that shares the caller's arrays where it can, and its options. It is valid
+// until the call ends.
+func (c *call) adoptProblem(raw *C.const_problem, options *C.const_options) (*model.Problem, *engine.Options, error) {
 	given, err := adopt("problem", raw)
 	if err != nil {
 		return nil, nil, err
@@ -87,7 +88,7 @@ func adoptProblem(raw *C.const_problem, options *C.const_options) (*model.Proble
 	if err != nil {
 		return nil, nil, err
 	}
-	a, err := adoptMatrix(given.a, cols, cmp.Or(opts.Threads, runtime.GOMAXPROCS(0)))
+	a, err := c.adoptMatrix(given.a, cols, cmp.Or(opts.Threads, runtime.GOMAXPROCS(0)))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -105,7 +106,7 @@ func adoptProblem(raw *C.const_problem, options *C.const_options) (*model.Proble
 	return p, opts, err
 }
 
-func adoptMatrix(raw *C.gpusimplex_matrix, cols, threads int) (colmajor.Compact, error) {
+func (c *call) adoptMatrix(raw *C.gpusimplex_matrix, cols, threads int) (colmajor.Compact, error) {
 	var blocks []colmajor.Block
 	for raw != nil {
 		given, err := adopt("matrix", raw)
@@ -120,10 +121,11 @@ func adoptMatrix(raw *C.gpusimplex_matrix, cols, threads int) (colmajor.Compact,
 			blocks = append(blocks, block)
 		}
 	}
-	a, err := colmajor.Join(cols, blocks, threads)
+	a, release, err := colmajor.Join(cols, blocks, threads)
 	if err != nil {
 		return a, argumentError{err}
 	}
+	c.release = release
 	return a, nil
 }
 

@@ -6,25 +6,25 @@ type band struct {
 	top      int     // the row of the Compact that is the block's first
 	from, to int     // rows of the block
 	counts   []int32 // the entries in each column; once all bands have counted, those in the bands above
+	checked  bool    // its compressed rows are known to be in range and order
 }
 
 // bands splits the block. Threads share compressed rows by taking a band each, and any other block by its columns.
 func (b *Block) bands(top, cols, threads int) []band {
 	if b.Starts == nil || !b.ByRows {
-		return []band{{Block: b, top: top, to: b.Rows}}
+		return []band{{Block: b, top: top, to: b.Rows, counts: make([]int32, cols)}}
 	}
 	bands := make([]band, max(1, min(threads, len(b.Values)/(cols+1))))
 	for k := range bands {
 		from, to := b.share(b.Rows, k, len(bands))
-		bands[k] = band{Block: b, top: top, from: from, to: to}
+		bands[k] = band{Block: b, top: top, from: from, to: to, counts: make([]int32, cols)}
 	}
 	return bands
 }
 
 // count sets the counts. It returns false if it finds indices that are out of range or order.
-func (b *band) count(cols int) bool {
-	counts := make([]int32, cols)
-	b.counts = counts
+func (b *band) count() bool {
+	counts := b.counts
 	switch {
 	case b.Starts == nil:
 		for j := range counts {
@@ -35,16 +35,8 @@ func (b *band) count(cols int) bool {
 			counts[j] = int32(min(b.Starts[j+1]-b.Starts[j], int64(b.Rows)))
 		}
 	default:
-		for i := b.from; i < b.to; i++ {
-			last := int32(-1)
-			for _, j := range b.line(i).Index {
-				if j <= last || int(j) >= len(counts) {
-					return false
-				}
-				counts[j]++
-				last = j
-			}
-		}
+		b.checked = b.countRows()
+		return b.checked
 	}
 	return true
 }
@@ -52,10 +44,7 @@ func (b *band) count(cols int) bool {
 // copyTo does part k of the copying. It returns false if it finds indices that are out of range or order.
 func (b *band) copyTo(c *Compact, k, parts int) bool {
 	if b.Starts != nil && b.ByRows {
-		if k == 0 {
-			b.scatter(c)
-		}
-		return true
+		return k > 0 || b.copyRows(c)
 	}
 	from, to := b.share(c.Cols, k, parts)
 	if b.ByRows {
@@ -67,7 +56,7 @@ func (b *band) copyTo(c *Compact, k, parts int) bool {
 		if b.Starts == nil {
 			copy(col.run(b.top, above, b.Rows), b.Values[j*b.Rows:])
 		} else if line := b.line(j); ascending(line.Index, b.Rows) {
-			col.place(b.top, above, line)
+			col.place(b.top, above, b.Rows, line)
 		} else {
 			return false
 		}
@@ -75,66 +64,21 @@ func (b *band) copyTo(c *Compact, k, parts int) bool {
 	return true
 }
 
-// tileRows is how many rows are transposed at a time: a cache line of each must stay in the first-level cache.
+// tileRows is how many rows are transposed at a time: a few cache lines of each must stay in cache.
 const tileRows = 256
 
 // transpose copies some columns of dense rows.
 func (b *band) transpose(c *Compact, from, to int) {
+	var room [tileRows][]float64
 	for first := 0; first < b.Rows; first += tileRows {
-		height, stride := min(tileRows, b.Rows-first), c.Cols
-		run := func(j int) []float64 { return c.Col(j).run(b.top+first, int(b.counts[j])+first, height)[:height] }
-		j := from
-		for ; j+4 <= to; j += 4 {
-			r0, r1, r2, r3, tile := run(j), run(j+1), run(j+2), run(j+3), b.Values[first*stride+j:]
-			for i := range r0 {
-				four := (*[4]float64)(tile[i*stride:])
-				r0[i], r1[i], r2[i], r3[i] = four[0], four[1], four[2], four[3]
-			}
+		rows := room[:min(tileRows, b.Rows-first)]
+		for i := range rows {
+			rows[i] = b.Values[(first+i)*c.Cols:][from:to]
 		}
-		for ; j < to; j++ {
-			r := run(j)
-			for i := range r {
-				r[i] = b.Values[(first+i)*stride+j]
-			}
-		}
+		transpose(rows, func(k int) []float64 {
+			return c.Col(from+k).run(b.top+first, int(b.counts[from+k])+first, len(rows))
+		})
 	}
-}
-
-// scatter copies compressed rows, in tiles that are wide enough to have some entries in each row.
-func (b *band) scatter(c *Compact) {
-	const entriesInRow = 128
-	width := entriesInRow * (b.Rows * c.Cols / (len(b.Values) + 1))
-	width = max(width, entriesInRow)
-	var next [tileRows]int64
-	for first := b.from; first < b.to; first += tileRows {
-		height := copy(next[:], b.Starts[first:b.to])
-		for left := 0; left < c.Cols; left += width {
-			for i, k := range next[:height] {
-				end := b.Starts[first+i+1]
-				next[i] += b.scatterRow(c, b.top+first+i, left+width, Column{b.Indices[k:end], b.Values[k:end]})
-			}
-		}
-	}
-}
-
-// scatterRow copies the entries of a row that lie before a column, and returns their number.
-func (b *band) scatterRow(c *Compact, row, before int, entries Column) int64 {
-	values, starts, rows, given := c.values, c.starts, c.Rows, entries.Value[:len(entries.Index)]
-	for k, index := range entries.Index {
-		switch j := int(index); {
-		case j >= before:
-			return int64(k)
-		case starts == nil:
-			values[j*rows+row] = given[k]
-		case starts[j+1]-starts[j] == rows:
-			values[starts[j]+row] = given[k]
-		default:
-			above := int(b.counts[j])
-			c.indices[c.firsts[j]+above], values[starts[j]+above] = int32(row), given[k]
-			b.counts[j]++
-		}
-	}
-	return int64(len(given))
 }
 
 // run returns the room for so many successive rows from top on, in a column that has so many entries above them.
@@ -148,11 +92,13 @@ func (c Column) run(top, above, rows int) []float64 {
 	return c.Value[above : above+rows]
 }
 
-// place writes entries, whose rows count from top, to a column that has so many entries above them.
-func (c Column) place(top, above int, entries Column) {
+// place writes the entries of so many rows from top on, to a column that has so many entries above them.
+func (c Column) place(top, above, rows int, entries Column) {
 	if c.Index == nil {
-		for k, i := range entries.Index {
-			c.Value[top+int(i)] = entries.Value[k]
+		if len(entries.Index) == rows {
+			copy(c.Value[top:], entries.Value)
+		} else {
+			entries.expandFrom(0, c.Value[top:top+rows])
 		}
 		return
 	}

@@ -82,17 +82,23 @@ func Stored(rows, nonzeros int) (values, indices int) {
 // Shape returns a matrix of zeros with room for the given number of entries in each column. The caller fills it
 // through Col: all of each compressed column's Index, in ascending order, and the Values.
 func Shape(rows int, counts []int) Compact {
-	c := Compact{Rows: rows, Cols: len(counts), starts: make([]int, len(counts)+1), firsts: make([]int, len(counts)+1)}
+	c, values, indices := layOut(rows, counts)
+	c.values, c.indices = make([]float64, values), make([]int32, indices)
+	memory.AdviseHugePages(c.values)
+	return c
+}
+
+// layOut is Shape without the storage. It returns how much that must hold.
+func layOut(rows int, counts []int) (c Compact, values, indices int) {
+	c = Compact{Rows: rows, Cols: len(counts), starts: make([]int, len(counts)+1), firsts: make([]int, len(counts)+1)}
 	for j, count := range counts {
 		values, indices := Stored(rows, count)
 		c.starts[j+1], c.firsts[j+1] = c.starts[j]+values, c.firsts[j]+indices
 	}
-	c.values, c.indices = make([]float64, c.starts[c.Cols]), make([]int32, c.firsts[c.Cols])
-	memory.AdviseHugePages(c.values)
-	if len(c.values) == rows*c.Cols {
+	if values, indices = c.starts[c.Cols], c.firsts[c.Cols]; values == rows*c.Cols {
 		c.starts, c.firsts = nil, nil
 	}
-	return c
+	return c, values, indices
 }
 
 // Collect returns the matrix of some entries, which it goes through twice. Within each column the rows must ascend.
@@ -128,6 +134,8 @@ func (c *Compact) Col(j int) Column {
 	}
 	return Column{c.indices[c.firsts[j]:c.firsts[j+1]], values}
 }
+
+func (c *Compact) isDense(j int) bool { return c.starts == nil || c.starts[j+1]-c.starts[j] == c.Rows }
 
 // Values returns all that is stored, column after column.
 func (c *Compact) Values() []float64 { return c.values }

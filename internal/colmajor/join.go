@@ -20,17 +20,18 @@ type Block struct {
 }
 
 // Join returns the matrix that has the blocks one below the other. It copies each entry once, on up to so many
-// threads, or shares the storage of a lone block of columns.
-func Join(cols int, blocks []Block, threads int) (Compact, error) {
+// threads, or shares the storage of a lone block of columns. Once the matrix is no longer used, release, which may be nil,
+// lets a later call have its storage.
+func Join(cols int, blocks []Block, threads int) (_ Compact, release func(), _ error) {
 	rows, entries := 0, 0
 	for _, b := range blocks {
 		if err := b.checkShape(cols); err != nil {
-			return Compact{}, err
+			return Compact{}, nil, err
 		}
 		rows, entries = rows+b.Rows, entries+len(b.Values)
 	}
 	if rows > math.MaxInt32 {
-		return Compact{}, fmt.Errorf("a matrix cannot have %d rows", rows)
+		return Compact{}, nil, fmt.Errorf("a matrix cannot have %d rows", rows)
 	}
 	const entriesPerThread = 1 << 15
 	threads = max(1, min(threads, entries/entriesPerThread))
@@ -42,31 +43,54 @@ func Join(cols int, blocks []Block, threads int) (Compact, error) {
 	}
 	if len(blocks) == 1 {
 		if c, ok := blocks[0].borrow(cols, threads); ok {
-			return c, nil
+			return c, nil, nil
 		}
 	}
+	if c, s := copyOrdered(rows, cols, blocks, threads); s != nil {
+		return c, s.giveBack, nil
+	}
+	c, err := gather(rows, cols, blocks)
+	return c, nil, err
+}
+
+// copyOrdered is the quick way to join blocks. It returns no storage if it finds indices out of range or order.
+func copyOrdered(rows, cols int, blocks []Block, threads int) (Compact, *storage) {
 	var bands []band
-	top := 0
+	top, entries := 0, 0
 	for k := range blocks {
 		bands = append(bands, blocks[k].bands(top, cols, threads)...)
-		top += blocks[k].Rows
-	}
-	if !inParallel(threads, len(bands), func(k int) bool { return bands[k].count(cols) }) {
-		return gather(rows, cols, blocks)
+		top, entries = top+blocks[k].Rows, entries+len(blocks[k].Values)
 	}
 	counts := make([]int, cols)
+	if 8*entries >= 7*rows*cols { // so few zeros are not worth a count
+		for j := range counts {
+			counts[j] = rows
+		}
+	} else if !countEntries(bands, counts, threads) {
+		return Compact{}, nil
+	}
+	c, values, indices := layOut(rows, counts)
+	s := takeStorage(values, indices)
+	c.values, c.indices = s.values[:values], s.indices[:indices]
+	if !inParallel(threads, threads*len(bands), func(k int) bool {
+		return bands[k%len(bands)].copyTo(&c, k/len(bands), threads)
+	}) {
+		return Compact{}, nil
+	}
+	return c, s
+}
+
+// countEntries adds up the entries in each column, and tells each band how many lie above its own.
+func countEntries(bands []band, counts []int, threads int) (ordered bool) {
+	if !inParallel(threads, len(bands), func(k int) bool { return bands[k].count() }) {
+		return false
+	}
 	for _, b := range bands {
 		for j, count := range b.counts {
 			b.counts[j], counts[j] = int32(counts[j]), counts[j]+int(count)
 		}
 	}
-	c := Shape(rows, counts)
-	if !inParallel(threads, threads*len(bands), func(k int) bool {
-		return bands[k%len(bands)].copyTo(&c, k/len(bands), threads)
-	}) {
-		return gather(rows, cols, blocks)
-	}
-	return c, nil
+	return true
 }
 
 // inParallel calls do with each number below the count, and reports whether all returned true.
@@ -119,18 +143,6 @@ func (b *Block) checkShape(cols int) error {
 
 func (b *Block) line(k int) Column {
 	return Column{b.Indices[b.Starts[k]:b.Starts[k+1]], b.Values[b.Starts[k]:b.Starts[k+1]]}
-}
-
-// ascending reports whether the indices rise strictly, from at least 0 to below the limit.
-func ascending(indices []int32, limit int) bool {
-	last := int32(-1)
-	for _, i := range indices {
-		if i <= last {
-			return false
-		}
-		last = i
-	}
-	return int(last) < limit
 }
 
 // borrow returns a view of the block, if it is by columns and in order. Its compressed columns stay so, however full.

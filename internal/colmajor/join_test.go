@@ -60,7 +60,7 @@ func TestJoinTakesBlocksOfEveryForm(t *testing.T) {
 			blocks = append(blocks, randomBlock(r, want, top, height))
 			top += height
 		}
-		got, err := Join(want.Cols, blocks, 3)
+		got, release, err := Join(want.Cols, blocks, 3)
 		require.NoError(t, err)
 		require.Equal(t, rows, got.Rows)
 		for j := range want.Cols {
@@ -69,6 +69,9 @@ func TestJoinTakesBlocksOfEveryForm(t *testing.T) {
 			expanded := make([]float64, rows)
 			col.Expand(expanded)
 			require.Equal(t, want.Col(j), expanded, "trial %d, column %d", trial, j)
+		}
+		if release != nil {
+			release() // so that the next trial gets storage that is not zero
 		}
 	}
 }
@@ -79,7 +82,7 @@ func TestJoinSharesALoneBlockOfColumns(t *testing.T) {
 		1: {Rows: 5, Values: values},
 		2: {Rows: 4, Values: values, Starts: []int64{0, 4, 5}, Indices: []int32{0, 1, 2, 3, 2}},
 	} {
-		got, err := Join(cols, []Block{b}, 1)
+		got, _, err := Join(cols, []Block{b}, 1)
 		require.NoError(t, err)
 		require.Same(t, &values[0], &got.Values()[0])
 	}
@@ -95,7 +98,7 @@ func TestJoinRefusesBrokenBlocks(t *testing.T) {
 		"index -1, outside 0 to 1":  {Rows: 2, Values: one, Starts: []int64{0, 1, 1}, Indices: []int32{-1}},
 		"index 100, outside 0 to 1": {Rows: 1, ByRows: true, Values: one, Starts: []int64{0, 1}, Indices: []int32{100}},
 	} {
-		_, err := Join(2, []Block{b}, 1)
+		_, _, err := Join(2, []Block{b}, 1)
 		require.ErrorContains(t, err, want)
 	}
 }

@@ -1,0 +1,39 @@
+package colmajor
+
+// transpose copies the rows, which are equally long, to the columns that column returns.
+func transpose(rows [][]float64, column func(k int) []float64) {
+	var columns [8][]float64
+	for at, width := 0, len(rows[0]); at < width; at += len(columns) {
+		group, done := columns[:min(len(columns), width-at)], 0
+		for k := range group {
+			group[k] = column(at + k)[:len(rows)]
+		}
+		if hasAVX2 && len(group) == len(columns) && len(rows) >= 4 {
+			done = len(rows) &^ 3
+			transposeAVX2(&columns, rows[:done], at)
+		}
+		for k, col := range group {
+			for i := done; i < len(rows); i++ {
+				col[i] = rows[i][at+k]
+			}
+		}
+	}
+}
+
+// ascending reports whether the indices rise strictly, from at least 0 to below the limit.
+func ascending(indices []int32, limit int) bool {
+	last := int32(-1)
+	if n := (len(indices) - 1) &^ 7; hasAVX2 && n > 0 {
+		if indices[0] < 0 || !risesAVX2(indices[:n+1]) {
+			return false
+		}
+		last, indices = indices[n], indices[n+1:]
+	}
+	for _, i := range indices {
+		if i <= last {
+			return false
+		}
+		last = i
+	}
+	return int(last) < limit
+}
