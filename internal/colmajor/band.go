@@ -48,7 +48,10 @@ func (b *band) copyTo(c *Compact, k, parts int) bool {
 	}
 	from, to := b.share(c.Cols, k, parts)
 	if b.ByRows {
-		b.transpose(c, from, to)
+		src := b.Values[min(from, len(b.Values)):]
+		transposeTiles(src, b.Rows, to-from, c.Cols, func(k, first, height int) []float64 {
+			return c.Col(from+k).run(b.top+first, int(b.counts[from+k])+first, height)
+		})
 		return true
 	}
 	for j := from; j < to; j++ {
@@ -62,23 +65,6 @@ func (b *band) copyTo(c *Compact, k, parts int) bool {
 		}
 	}
 	return true
-}
-
-// tileRows is how many rows are transposed at a time: a few cache lines of each must stay in cache.
-const tileRows = 256
-
-// transpose copies some columns of dense rows.
-func (b *band) transpose(c *Compact, from, to int) {
-	var room [tileRows][]float64
-	for first := 0; first < b.Rows; first += tileRows {
-		rows := room[:min(tileRows, b.Rows-first)]
-		for i := range rows {
-			rows[i] = b.Values[(first+i)*c.Cols:][from:to]
-		}
-		transpose(rows, func(k int) []float64 {
-			return c.Col(from+k).run(b.top+first, int(b.counts[from+k])+first, len(rows))
-		})
-	}
 }
 
 // run returns the room for so many successive rows from top on, in a column that has so many entries above them.

@@ -32,16 +32,7 @@ func (a Matrix) Gonum() mat.Matrix {
 	return mat.NewDense(a.Cols, a.Rows, a.Data[:a.Rows*a.Cols]).T()
 }
 
-// copyRowMajor transposes a band of rows at a time, so that both sides stay in cache.
+// copyRowMajor fills a from rows that begin so many entries apart.
 func (a Matrix) copyRowMajor(src []float64, stride int) {
-	const band = 32
-	for top := 0; top < a.Rows; top += band {
-		bottom := min(top+band, a.Rows)
-		for j := range a.Cols {
-			col := a.Col(j)
-			for i := top; i < bottom; i++ {
-				col[i] = src[i*stride+j]
-			}
-		}
-	}
+	transposeTiles(src, a.Rows, a.Cols, stride, func(j, top, _ int) []float64 { return a.Col(j)[top:] })
 }

@@ -70,7 +70,7 @@ func copyOrdered(rows, cols int, blocks []Block, threads int) (Compact, *storage
 		return Compact{}, nil
 	}
 	c, values, indices := layOut(rows, counts)
-	s := takeStorage(values, indices)
+	s := takeStorage(values, indices, threads)
 	c.values, c.indices = s.values[:values], s.indices[:indices]
 	if !inParallel(threads, threads*len(bands), func(k int) bool {
 		return bands[k%len(bands)].copyTo(&c, k/len(bands), threads)

@@ -2,6 +2,8 @@ package colmajor
 
 import (
 	"math/rand/v2"
+	"runtime/debug"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -72,6 +74,86 @@ func TestJoinTakesBlocksOfEveryForm(t *testing.T) {
 		}
 		if release != nil {
 			release() // so that the next trial gets storage that is not zero
+		}
+	}
+}
+
+// compressed returns a's rows or columns without their zeros.
+func compressed(a Matrix, byRows bool) Block {
+	b, c := Block{Rows: a.Rows, ByRows: byRows, Starts: []int64{0}}, a.Compact()
+	if byRows {
+		c = c.Transposed()
+	}
+	for k := range c.Cols {
+		for at, x := range c.Col(k).All() {
+			b.Indices, b.Values = append(b.Indices, int32(at)), append(b.Values, x)
+		}
+		b.Starts = append(b.Starts, int64(len(b.Values)))
+	}
+	return b
+}
+
+// Each matrix has stretches of columns with the given shares of nonzeros.
+func TestJoinTakesDensePartsBesideSparseOnes(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	for _, shares := range [][]float64{{1, 0.01, 1}, {0.02, 0.7, 0.999, 0}, {0.95}, {1, 0.9}} {
+		for _, width := range []int{7, 45, 300} {
+			want := New(530, width*len(shares))
+			for k := range want.Data {
+				if r.Float64() < shares[k/want.Rows/width] {
+					want.Data[k] = 1 + r.Float64()
+				}
+			}
+			for form := range 4 {
+				b := compressed(want, form%2 == 0)
+				if line := b.line(len(b.Starts) / 2); form >= 2 {
+					slices.Reverse(line.Index)
+					slices.Reverse(line.Value)
+				}
+				got, release, err := Join(want.Cols, []Block{b, {}}, 2)
+				require.NoError(t, err)
+				require.True(t, slices.Equal(want.Data, got.Dense().Data), "%v, width %d, form %d", shares, width, form)
+				if release != nil {
+					for k := range got.values {
+						got.values[k] = -1
+					}
+					release()
+				}
+			}
+		}
+	}
+}
+
+func TestJoinReusesOnlyWhatWasReleased(t *testing.T) {
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	join := func(rows int) (*float64, func()) {
+		c, release, err := Join(2, []Block{{Rows: rows, ByRows: true, Values: make([]float64, 2*rows)}}, 1)
+		require.NoError(t, err)
+		return &c.Values()[0], release
+	}
+	first, release := join(100)
+	second, _ := join(100)
+	require.NotSame(t, first, second)
+	release()
+	third, release := join(90)
+	require.Same(t, first, third)
+	release()
+	small, _ := join(10)
+	require.NotSame(t, first, small)
+}
+
+func TestAscendingFindsAFaultInAnyPlace(t *testing.T) {
+	for length := 1; length < 30; length++ {
+		indices := make([]int32, length)
+		for k := range indices {
+			indices[k] = int32(k)
+		}
+		require.True(t, ascending(indices, length))
+		require.False(t, ascending(indices, length-1))
+		for k := range indices {
+			indices[k]--
+			require.False(t, ascending(indices, length), "%d of %d", k, length)
+			indices[k]++
 		}
 	}
 }

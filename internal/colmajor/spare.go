@@ -18,20 +18,22 @@ type storage struct {
 var spare atomic.Pointer[weak.Pointer[storage]]
 
 // takeStorage returns room for at least so many values and indices, which need not be zero.
-func takeStorage(values, indices int) *storage {
+func takeStorage(values, indices, threads int) *storage {
 	var s *storage
 	if last := spare.Swap(nil); last != nil {
 		s = last.Value()
 	}
-	if s == nil {
-		s = &storage{}
+	if s == nil || len(s.values) > 2*values { // small copies must not keep a large one's alive
+		s = &storage{indices: []int32{}} // with nil, an empty column would look dense
 	}
 	if len(s.values) < values {
 		s.values = make([]float64, values)
 		memory.AdviseHugePages(s.values)
+		populate(s.values, threads)
 	}
 	if len(s.indices) < indices {
 		s.indices = make([]int32, indices)
+		populate(s.indices, threads)
 	}
 	return s
 }
@@ -39,4 +41,12 @@ func takeStorage(values, indices int) *storage {
 func (s *storage) giveBack() {
 	last := weak.Make(s)
 	spare.Store(&last)
+}
+
+// populate gives each thread its own pages to clear. While copying, they would all fault on the same ones.
+func populate[T any](data []T, threads int) {
+	inParallel(threads, threads, func(k int) bool {
+		memory.Populate(data[len(data)*k/threads : len(data)*(k+1)/threads])
+		return true
+	})
 }

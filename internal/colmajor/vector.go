@@ -1,5 +1,20 @@
 package colmajor
 
+// tileRows is how many rows are transposed at a time: a few cache lines of each must stay in cache.
+const tileRows = 256
+
+// transposeTiles copies rows that begin so many entries apart. room returns where a part of a column goes.
+func transposeTiles(src []float64, rows, cols, stride int, room func(j, top, height int) []float64) {
+	var tile [tileRows][]float64
+	for top := 0; top < rows; top += tileRows {
+		height := min(tileRows, rows-top)
+		for i := range height {
+			tile[i] = src[(top+i)*stride:][:cols]
+		}
+		transpose(tile[:height], func(j int) []float64 { return room(j, top, height) })
+	}
+}
+
 // transpose copies the rows, which are equally long, to the columns that column returns.
 func transpose(rows [][]float64, column func(k int) []float64) {
 	var columns [8][]float64

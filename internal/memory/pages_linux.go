@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"os"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -16,4 +17,15 @@ func AdviseHugePages(data []float64) {
 	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&data[0])), len(data)*8)
 	bytes = bytes[-uintptr(unsafe.Pointer(&data[0]))%huge:]
 	_ = unix.Madvise(bytes[:len(bytes)/huge*huge], unix.MADV_HUGEPAGE) // only speed depends on it
+}
+
+// Populate has the system provide the pages of data in one go, which is quicker than a fault for each.
+func Populate[T any](data []T) {
+	page := uintptr(os.Getpagesize())
+	size := uintptr(len(data)) * unsafe.Sizeof(data[0])
+	if size < 2*page {
+		return
+	}
+	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&data[0])), size)
+	_ = unix.Madvise(bytes[-uintptr(unsafe.Pointer(&data[0]))%page:], unix.MADV_POPULATE_WRITE) // only for speed
 }

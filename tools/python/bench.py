@@ -2,9 +2,11 @@
 
 import argparse
 import importlib
+import multiprocessing
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -31,8 +33,8 @@ def fastest(measure: Callable[[], tuple[float, Any]]) -> tuple[float, Any]:
     return min(runs, key=lambda run: run[0])
 
 
-def beside_go(function: Callable[..., Any], **arguments: Any) -> tuple[float, float]:
-    """Returns the seconds of a call, and those of the Go call within it, which are the command's seconds.solve."""
+def beside_go(function: Callable[..., Any], arguments: dict[str, Any], repeats: int) -> list[tuple[float, float]]:
+    """Returns the seconds of each call's solve, which the command calls seconds.solve, and those spent outside it."""
     inside: list[float] = []
     original = gpusimplex._call.Call.__call__
 
@@ -40,8 +42,10 @@ def beside_go(function: Callable[..., Any], **arguments: Any) -> tuple[float, fl
         original(call, name, *structs)
         inside.append(structs[-1].seconds)
 
+    gpusimplex.linprog([1])  # loads the library
     with mock.patch.object(gpusimplex._call.Call, "__call__", note):
-        return fastest(lambda: (timed(partial(function, **arguments))[0], inside[-1]))
+        wholes = [timed(partial(function, **arguments))[0] for _ in range(repeats)]
+    return [(go, whole - go) for go, whole in zip(inside, wholes, strict=True)]
 
 
 def quantile(step: int) -> None:
@@ -109,23 +113,26 @@ def calls(p: Any) -> Iterator[tuple[str, Callable[..., Any], dict[str, Any]]]:
         yield name, gpusimplex.linprog, rest | {key: form(matrix) for key, matrix in matrices.items()}
 
 
+def cell(go: float, outside: float) -> str:
+    return f"{1e3 * go:6.1f} +{1e3 * outside:5.1f}{'*' if outside > max(0.1 * go, 0.002) else ' '}"
+
+
 def overhead(paths: list[Path]) -> None:
-    print("Milliseconds in Go + outside it, for solve and for linprog by the matrix's form; * is over 10% and 2 ms:")
+    print("Milliseconds in Go + outside it, for solve and for linprog by the matrix's form; * is over 10% and 2 ms.")
+    print("Each has the first call in a new process, and the medians of ten more.")
     for path in paths:
-        print(f"  {path.stem:15}", end="")
         for name, function, arguments in calls(gpusimplex.read(path)):
-            whole, go = beside_go(function, **arguments)
-            mark = "*" if whole - go > max(0.1 * go, 0.002) else " "
-            print(f" {name} {1e3 * go:6.1f} +{1e3 * (whole - go):5.1f}{mark}", end="", flush=True)
-        print()
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                first, *later = pool.submit(beside_go, function, arguments, 11).result()
+            print(f"  {path.stem:15} {name:5} {cell(*first)} {cell(*np.median(later, axis=0))}", flush=True)
 
 
 def stacks() -> None:
     rng = np.random.default_rng(1)
     for size, count in ((10, 100_000), (50, 5_000), (100, 1_000), (200, 200)):
         lp = {"c": rng.normal(size=(count, size)), "A_ub": rng.normal(size=(size, size)), "b_ub": 1 + rng.random(size)}
-        whole, go = beside_go(gpusimplex.linprog_many, **lp, bounds=(0, 1))
-        print(f"linprog_many, size {size}: {count / whole:.0f} LPs a second, and {count / go:.0f} in Go")
+        go, outside = min(beside_go(gpusimplex.linprog_many, {**lp, "bounds": (0, 1)}, REPEATS), key=sum)
+        print(f"linprog_many, size {size}: {count / (go + outside):.0f} LPs a second, and {count / go:.0f} in Go")
 
 
 def main() -> None:
