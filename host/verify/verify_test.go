@@ -198,7 +198,8 @@ func TestRoundingHidesNoWrongObjective(t *testing.T) {
 // The objective is the first of two nearly parallel rows, and the duals are those of a solve that lost ten digits.
 func TestDualsWithinTheToleranceOfAProofAreOne(t *testing.T) {
 	p := &model.Problem{
-		Maximize: true, Cost: v{1, 1}, A: mat.NewDense(2, 2, v{1, 1, 1, 1 + 0x1p-20}), RowUpper: v{4, 3}, Lower: v{-inf, -inf},
+		Maximize: true, Cost: v{1, 1}, A: mat.NewDense(2, 2, v{1, 1, 1, 1 + 0x1p-20}),
+		RowUpper: v{4, 3}, Lower: v{-inf, -inf},
 	}
 	s := &model.Solution{Status: model.Optimal, Objective: 4, X: v{4 + 0x1p20, -0x1p20}, Duals: v{1 + 2e-10, -2e-10}}
 	_, err := verify.Solution(p, s, verify.Tolerances{})

@@ -20,8 +20,8 @@ type Block struct {
 }
 
 // Join returns the matrix that has the blocks one below the other. It copies each entry once, on up to so many
-// threads, or shares the storage of a lone block of columns. Once the matrix is no longer used, release, which may be nil,
-// lets a later call have its storage.
+// threads, or shares the storage of a lone block of columns. If release is not nil, call it once the matrix is no
+// longer used, to let a later call have its storage.
 func Join(cols int, blocks []Block, threads int) (_ Compact, release func(), _ error) {
 	rows, entries := 0, 0
 	for _, b := range blocks {

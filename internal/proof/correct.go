@@ -136,7 +136,7 @@ func (c *Checker) correctPoint() bool {
 		c.reject("the rows hold only up to rounding, and to meet them changes the objective by %.3[2]g", 0, change.Value())
 }
 
-// targetViolated gives each row that is violated by more than is tolerated its bound for a target, and returns the worst.
+// targetViolated makes a target of each bound that its row misses by more than is tolerated, and returns the worst.
 func (c *Checker) targetViolated(targets []float64) (missed worst) {
 	for i := range targets {
 		violation, bound := c.violation(i)

@@ -66,7 +66,7 @@ type Checker struct {
 	Margin    float64 // by which a Farkas vector contradicts the bounds
 	Condition float64 // of an optimum: how many times the rounding of A can show in its objective
 	Doubtful  bool    // the answer holds, but rests on so much cancellation that rounding may have decided it
-	Dusty     bool    // the answer holds, but tiny entries of A, or tiny differences, may let a column gain beyond the horizon
+	Dusty     bool    // the answer holds, but tiny entries or differences in A may offer a gain beyond the horizon
 
 	m             *Model
 	rows, cols    int

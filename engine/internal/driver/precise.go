@@ -11,9 +11,9 @@ import (
 // preciseMethod is one of the two of package extended.
 type preciseMethod func(context.Context, *extended.Model, extended.Point, extended.Options) extended.Result
 
-// insist goes on from a result in extended precision that has no proof, or one that tiny entries may overturn. It solves
-// a small model exactly, and moves a point that its own rounding makes infeasible inwards. It returns what is true of
-// the model, and whether the outcome has a proof of that.
+// insist goes on from a result in extended precision that has no proof, or one that tiny entries may overturn. It
+// solves a small model exactly, and moves inwards a point that its own rounding makes infeasible. It returns what is
+// true of the model, and whether the outcome has a proof of that.
 func (s *solve) insist(m *extended.Model, from extended.Point, r extended.Result, proved bool) (extended.Result, bool) {
 	if proved && !s.checker.Dusty {
 		return r, true
