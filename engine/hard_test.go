@@ -3,6 +3,7 @@ package engine_test
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
@@ -105,6 +106,36 @@ func TestLargeHardModels(t *testing.T) {
 			for _, opts := range hardOptions[1:] {
 				conformance.RequireAnswer(t, want.Status, want.Objective, conformance.Solve(t, p, opts), seed)
 			}
+		}
+	}
+}
+
+// Most points are so far from every centre that their rows hold nothing but tiny entries, beside a bound of 1.
+func TestRowsOfNothingButTinyEntries(t *testing.T) {
+	const points, centres, width = 270, 31, 0.01
+	for seed := range uint64(conformance.Share(6, 100)) {
+		r, a := rand.New(rand.NewPCG(seed, 9)), mat.NewDense(points, centres, nil)
+		at := make([]complex128, points+centres)
+		for k := range at {
+			at[k] = complex(r.Float64(), r.Float64())
+		}
+		a.Apply(func(i, j int, _ float64) float64 {
+			return math.Exp(-math.Pow(cmplx.Abs(at[i]-at[points+j])/width, 2) / 2)
+		}, a)
+		p := &model.Problem{
+			Maximize: true, Cost: slices.Repeat([]float64{1}, centres), A: a,
+			Upper: slices.Repeat([]float64{100}, centres), RowUpper: slices.Repeat([]float64{1}, points),
+		}
+		want := conformance.Solve(t, p, engine.Options{Engine: engine.Reference, NoScale: true})
+		for _, opts := range hardOptions {
+			solver, err := engine.NewSolver(p, &opts)
+			require.NoError(t, err)
+			for range 2 {
+				got, err := solver.Solve(t.Context())
+				require.NoError(t, err)
+				conformance.RequireAnswer(t, model.Optimal, want.Objective, got, seed)
+			}
+			require.NoError(t, solver.Close())
 		}
 	}
 }

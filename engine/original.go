@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"maps"
@@ -8,12 +9,14 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
 	"github.com/gpusimplex/gpusimplex/engine/internal/presolve"
+	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
 // original is the form that is the problem itself. It stays in the engine from one solve to the next.
 type original struct {
 	*Solver
-	task presolve.Task
+	task   presolve.Task
+	failed error // why a scaled solve has failed, if this one is unscaled for that reason
 }
 
 func (o *original) cores(context.Context) iter.Seq[*presolve.Task] {
@@ -30,10 +33,12 @@ func (o *original) scale(ctx context.Context, _ *presolve.Task, result *Result) 
 	if err := o.open(ctx, 8*int64(o.a.Rows*o.a.Cols)); err != nil {
 		return nil, err
 	}
+	config := o.config(result.Iterations)
+	config.NoScale = config.NoScale || o.failed != nil
 	if o.driver == nil {
-		o.driver, o.grown = driver.New(o.engine, o.config(result.Iterations)), true
+		o.driver, o.grown = driver.New(o.engine, config), true
 	} else {
-		o.driver.Reconfigure(o.config(result.Iterations))
+		o.driver.Reconfigure(config)
 		o.driver.Amend(slices.Sorted(maps.Keys(o.changedCols)), slices.Sorted(maps.Keys(o.changedRows)))
 	}
 	clear(o.changedCols)
@@ -50,8 +55,16 @@ func (o *original) postsolve(result *Result) error {
 	return nil
 }
 
-// verify has only to record the driver's verdict, which was on the problem itself.
+// verify records the driver's verdict, which was on the problem itself. If that failed on a model that scaling has
+// stretched, it starts again in the model's own units.
 func (o *original) verify(_ context.Context, last *driver.Outcome, result *Result) *attempt {
-	result.judge(last.Residuals, last.Failure)
+	if result.Status == model.NumericalError && o.driver.Stretched() {
+		o.driver, o.basis = nil, nil
+		return &attempt{asItIs: true, failed: last.Failure}
+	}
+	if o.failed != nil {
+		o.driver = nil // the next solve scales again
+	}
+	result.judge(last.Residuals, cmp.Or(o.failed, last.Failure))
 	return nil
 }

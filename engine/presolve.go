@@ -20,7 +20,7 @@ func (s *Solver) presolve(ctx context.Context, how attempt, result *Result) form
 	o, entries := &s.opts, float64(s.a.Rows)*float64(s.a.Cols)
 	switch b := s.basis; {
 	case how.asItIs || o.NoPresolve || o.Rule != AutoRule || o.Trace != nil || s.driver != nil || entries == 0:
-		return &original{Solver: s}
+		return &original{Solver: s, failed: how.failed}
 	case b != nil && !how.strict && (entries <= small || s.a.IsDense() && !s.a.WastesZeros()):
 		return &original{Solver: s}
 	case b != nil && (len(b.Rows) != s.a.Rows || len(b.Columns) != s.a.Cols):

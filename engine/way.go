@@ -60,9 +60,10 @@ type form interface {
 
 // attempt says how a solve departs from the usual, after an answer that did not verify. It starts from that basis.
 type attempt struct {
-	strict    bool // working sets are verified too
-	allBounds bool // presolve keeps the bounds that seem to stand for infinity
-	asItIs    bool // no presolve
+	strict    bool  // working sets are verified too
+	allBounds bool  // presolve keeps the bounds that seem to stand for infinity
+	asItIs    bool  // no presolve
+	failed    error // why a solve of the problem as it is has failed; this one is not scaled, and has no basis
 }
 
 // runWithoutDriver serves the reference engine, and a small dense problem, for which the path of a stack costs less

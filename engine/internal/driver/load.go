@@ -49,6 +49,13 @@ func (d *Driver) scale(p *model.Problem, keep bool) {
 	}
 }
 
+// Stretched reports whether the factors of the rows, or of the columns, lie very far apart. A line of nothing but tiny
+// entries does that, and its bounds or its cost then dwarf all others.
+func (d *Driver) Stretched() bool {
+	stretched := func(factors []float64) bool { return slices.Max(factors) > mostStretch*slices.Min(factors) }
+	return stretched(d.model.RowScale) || stretched(d.model.ColScale)
+}
+
 // extendFactors keeps the given factors, and scales the further rows and columns to a largest entry near 1.
 func extendFactors(a colmajor.Matrix, rows, cols []float64) (allRows, allCols []float64) {
 	newRows, newCols := make([]float64, a.Rows-len(rows)), make([]float64, a.Cols-len(cols))

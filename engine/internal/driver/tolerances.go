@@ -52,6 +52,9 @@ const (
 	hugeBound  = 1e15
 	farRatio   = 1e5
 
+	// A model whose scale factors lie more than mostStretch apart may be better off without them.
+	mostStretch = 1e12
+
 	// A perturbation is perturbTolerances times the working tolerance, plus perturbRelative times the bound or cost.
 	perturbTolerances = 500
 	perturbRelative   = 5e-7
