@@ -137,6 +137,13 @@ func TestRowsOfNothingButTinyEntries(t *testing.T) {
 			}
 			require.NoError(t, solver.Close())
 		}
+
+		// To cover each point instead, of which one is out of every kernel's reach.
+		clear(a.RawRowView(points / 2))
+		p = &model.Problem{Cost: p.Cost, A: a, RowLower: p.RowUpper}
+		for _, opts := range hardOptions {
+			conformance.RequireAnswer(t, model.Infeasible, 0, conformance.Solve(t, p, opts), seed)
+		}
 	}
 }
 

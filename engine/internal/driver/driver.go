@@ -205,6 +205,7 @@ func (s *solve) runRound(m Measures) {
 		s.outcome.Method = s.firstMethod(m)
 		s.outcome.Rule = s.pricing(s.outcome.Method).rule
 		s.proveCrossedBounds()
+		s.proveEmptyRow()
 		s.testGuess(m)
 	}
 	switch {

@@ -63,6 +63,29 @@ func (s *solve) proveCrossedBounds() {
 	}
 }
 
+// proveEmptyRow looks for a row without entries whose bounds exclude zero. Beside rows of tiny entries, whose
+// violations are huge once scaled, the pivots may never come to it.
+func (s *solve) proveEmptyRow() {
+	if s.over || !s.Stretched() {
+		return
+	}
+	hasEntry := make([]bool, s.model.A.Rows)
+	for j := range s.cols {
+		for i, a := range s.model.A.Col(j) {
+			hasEntry[i] = hasEntry[i] || a != 0
+		}
+	}
+	for i := range s.rows {
+		if lower, upper := s.problem.RowBounds(i); !hasEntry[i] && max(lower, -upper) > s.config.Tolerances.Feasibility {
+			answer := s.solution(model.Infeasible, s.fetch())
+			answer.Farkas = make([]float64, s.rows)
+			answer.Farkas[i] = math.Copysign(1, lower)
+			s.prove(answer)
+			return
+		}
+	}
+}
+
 // sharpenOptimum follows a rejected optimum: the working tolerances were too wide for the model's own units, or Y too
 // inaccurate. A reduced cost that can gain much may be any size, so the tolerance drops below those left.
 func (s *solve) sharpenOptimum(m Measures) {
