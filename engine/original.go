@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 	"maps"
 	"slices"
@@ -60,7 +61,7 @@ func (o *original) postsolve(result *Result) error {
 func (o *original) verify(_ context.Context, last *driver.Outcome, result *Result) *attempt {
 	if result.Status == model.NumericalError && o.driver.Stretched() {
 		o.driver, o.basis = nil, nil
-		return &attempt{asItIs: true, failed: last.Failure}
+		return &attempt{asItIs: true, failed: cmp.Or(last.Failure, errors.New("no answer verified"))}
 	}
 	if o.failed != nil {
 		o.driver = nil // the next solve scales again
