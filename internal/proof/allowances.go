@@ -44,7 +44,7 @@ func plainSlip(terms int) float64 { return epsilon * (4 + math.Sqrt(float64(term
 // suspect reports whether a sum that was taken to vanish, being this share of its terms, is more than a rounding for
 // each line of a small model explains. Its rows may then be nearly dependent, and not wholly.
 func (c *Checker) suspect(share float64) bool {
-	const small = 200 // rows and columns
+	const small = 50 // rows and columns
 	return c.rows+c.cols <= small && share > epsilon*float64(c.rows+c.cols)
 }
 
