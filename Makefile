@@ -31,15 +31,22 @@ corpus: $(if $(filter gpu,$(DEVICE)),link,$(STANDIN_LIBRARIES))
 endif
 
 SIMD := engine/internal/simd
+ASM_PACKAGES := $(SIMD) engine/internal/stack internal/proof internal/colmajor
+
+# $(call generate,its folder in tools/asm,a package)
+generate = cd tools/asm && $(GO) run ./$1 -pkg $(notdir $2) -out ../../$2/kernels_amd64.s -stubs ../../$2/kernels_amd64.go
 
 asm:
-	cd tools/asm && $(GO) run . -pkg simd -out ../../$(SIMD)/kernels_amd64.s -stubs ../../$(SIMD)/kernels_amd64.go
+	$(call generate,,$(SIMD))
+	$(call generate,stack,engine/internal/stack)
+	$(call generate,verify,internal/proof)
+	$(call generate,colmajor,internal/colmajor)
 
 check-asm: asm
-	git diff --exit-code $(SIMD)/kernels_amd64.s $(SIMD)/kernels_amd64.go
+	git diff --exit-code $(ASM_PACKAGES:=/kernels_amd64.s) $(ASM_PACKAGES:=/kernels_amd64.go)
 
 check-portable:
-	$(GO) test -tags purego ./$(SIMD)
+	$(GO) test -tags purego $(addprefix ./,$(ASM_PACKAGES))
 	CGO_ENABLED=0 GOOS=windows GOARCH=arm64 $(GO) build -o /dev/null ./cmd/gpusimplex
 
 LINTER := $(BUILD)/tools/golangci-lint
