@@ -27,8 +27,8 @@ func (c *Checker) holdsUnrounded() bool {
 	return !point || c.correctPoint()
 }
 
-// nearDualsClose reports whether duals within the tolerance of c.y close the gap that those leave. If not, what the
-// Checker found stands.
+// nearDualsClose reports whether duals within the tolerance of c.y close the gap that those leave. If not, the fault
+// and the residuals stand.
 func (c *Checker) nearDualsClose() bool {
 	given, fault, residuals := slices.Clone(c.y), c.fault, c.Residuals
 	closed, _ := c.correctDuals(c.Optimality, 1)
@@ -40,7 +40,7 @@ func (c *Checker) nearDualsClose() bool {
 		d, size := c.preciseReducedCost(j)
 		closed = closed && (math.Abs(d) <= epsilon*atLeastOne(size) || value == c.m.columnBound(j, c.sense*d))
 	}
-	if c.compensatedSums(c.x, c.y); !closed {
+	if !closed {
 		c.fault, c.Residuals = fault, residuals
 	}
 	return closed

@@ -55,9 +55,7 @@ func (s *solve) prove(answer model.Solution) bool {
 func (s *solve) proveCrossedBounds() {
 	for v, lower := range s.model.Lower {
 		if lower > s.model.Upper[v] {
-			answer := s.solution(model.Infeasible, s.fetch())
-			answer.Farkas = make([]float64, s.rows)
-			s.prove(answer)
+			s.proveByFarkas(make([]float64, s.rows))
 			return
 		}
 	}
@@ -77,13 +75,19 @@ func (s *solve) proveEmptyRow() {
 	}
 	for i := range s.rows {
 		if lower, upper := s.problem.RowBounds(i); !hasEntry[i] && max(lower, -upper) > s.config.Tolerances.Feasibility {
-			answer := s.solution(model.Infeasible, s.fetch())
-			answer.Farkas = make([]float64, s.rows)
-			answer.Farkas[i] = math.Copysign(1, lower)
-			s.prove(answer)
+			farkas := make([]float64, s.rows)
+			farkas[i] = math.Copysign(1, lower)
+			s.proveByFarkas(farkas)
 			return
 		}
 	}
+}
+
+// proveByFarkas tries a Farkas vector in the model's own units, at the engine's point.
+func (s *solve) proveByFarkas(farkas []float64) {
+	answer := s.solution(model.Infeasible, s.fetch())
+	answer.Farkas = farkas
+	s.prove(answer)
 }
 
 // sharpenOptimum follows a rejected optimum: the working tolerances were too wide for the model's own units, or Y too
