@@ -4,7 +4,7 @@ GO ?= go
 PYTHON ?= python3
 BUILD := $(CURDIR)/build
 
-.PHONY: all test test-go lint check corpus asm check-asm check-portable check-install dist clean
+.PHONY: all test test-go lint check corpus asm check-asm check-portable check-install prerequisites clean
 
 all:
 	CGO_ENABLED=0 $(GO) build -o bin/gpusimplex ./cmd/gpusimplex
@@ -41,12 +41,15 @@ asm:
 	$(call generate,stack,engine/internal/stack)
 	$(call generate,verify,internal/proof)
 	$(call generate,colmajor,internal/colmajor)
+	cd tools/asm && $(GO) run ./neon
 
 check-asm: asm
-	git diff --exit-code $(ASM_PACKAGES:=/kernels_amd64.s) $(ASM_PACKAGES:=/kernels_amd64.go)
+	git diff --exit-code -- $(ASM_PACKAGES:%='%/kernels_*')
+	cd tools/asm && $(GO) test ./...
 
 check-portable:
 	$(GO) test -tags purego $(addprefix ./,$(ASM_PACKAGES))
+	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 $(GO) vet $(addprefix ./,$(ASM_PACKAGES))
 	CGO_ENABLED=0 GOOS=windows GOARCH=arm64 $(GO) build -o /dev/null ./cmd/gpusimplex
 
 LINTER := $(BUILD)/tools/golangci-lint
@@ -69,13 +72,12 @@ lint: $(LINTER) $(BUILD)/pylint/installed $(STANDIN_LIBRARIES)
 	$(BUILD)/pylint/bin/ruff format --check .
 	$(BUILD)/pylint/bin/mypy tools/peers
 
-# The source archive of the last commit.
-dist:
-	mkdir -p dist
-	git archive --prefix=gpusimplex/ -o dist/gpusimplex-$$(git describe --tags --always).tar.gz HEAD
+# The downloads and tools of test, lint and check. They are independent, so "make -j" can overlap them.
+prerequisites: $(STANDIN_LIBRARIES) $(LINTER) $(VENV)/installed $(PEERS)/installed $(BUILD)/pylint/installed \
+	$(ACTIONLINT) $(APIDIFF) $(BUILD)/nvrtc/compile $(BUILD)/cuda13/installed $(BUILD)/cuda-least/installed
 
-check-install: dist
-	tools/check-install.sh
+check-install: sdist
+	tools/check-install.sh $(BUILD)/python/sdist/*.tar.gz
 
 clean:
 	rm -rf bin build dist

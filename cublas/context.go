@@ -7,15 +7,16 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"slices"
 	"sync"
 
 	"gorgonia.org/cu"
+
+	"github.com/gpusimplex/gpusimplex/internal/card"
 )
 
 // Context is a GPU with one stream, for one goroutine at a time. Work is queued, and Download waits for it.
 //
-// The first call that fails makes the later ones do nothing, and Err names it. Close frees whatever is left.
+// The first call that fails makes the later ones do nothing, and Err names it. Close gives back whatever is left.
 type Context struct {
 	Device Device
 
@@ -23,19 +24,14 @@ type Context struct {
 	bound  bool           // the context is current on this goroutine's thread
 	gated  bool           // this goroutine holds the session's gate
 	busy   bool           // a call has come since the last wait
-	pinner runtime.Pinner // of the Go memory that queued copies use
+	pinner runtime.Pinner // of the Go memory that a queued download fills
 	marks  int            // the events recorded since the last wait: one before each copy, and one after
 	counts Counts
 
-	rehearsing bool // launches only find their kernels, and products do nothing
-	resources  []resource
-	err        error
-}
-
-type resource struct {
-	key  any
-	call string
-	free func() error
+	outbox    outbox
+	rehearsal *graph // launches and products are only noted there
+	capturing bool
+	err       error
 }
 
 // unclosed keeps each open Context from the garbage collector, which panics at a Pinner that still holds memory.
@@ -57,7 +53,8 @@ func Open(index int, ptx string) (*Context, error) {
 	return c, nil
 }
 
-// onThread runs do with the context current. A context is bound to a thread, and a goroutine is not.
+// onThread runs do with the context current. A context is bound to a thread, and a goroutine is not. The thread may be
+// the caller's, with a context of its own, which it gets back.
 func (c *Context) onThread(do func()) {
 	if c.bound {
 		do()
@@ -65,18 +62,24 @@ func (c *Context) onThread(do func()) {
 	}
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	if err := cu.SetCurrentContext(c.context); err != nil {
-		c.note("cuCtxSetCurrent", err)
-		c.note("cuCtxSetCurrent", cu.SetCurrentContext(c.context)) // what must be freed still needs it
+	err := pushContext(c.context)
+	if c.note("cuCtxPushCurrent", err); err != nil {
+		if pushContext(c.context) != nil { // what must be freed still needs it
+			return
+		}
 	}
 	c.bound = true
-	defer func() { c.bound = false }()
+	defer func() {
+		c.bound = false
+		c.note("cuCtxPopCurrent", popContext())
+	}()
 	do()
 }
 
 // alone is onThread behind the gate.
 func (c *Context) alone(do func()) {
-	if gate := c.gate; !c.gated {
+	if !c.gated {
+		gate := &c.gate
 		gate.Lock()
 		c.gated = true
 		defer func() {
@@ -100,6 +103,16 @@ func (c *Context) call(name string, do func() error) bool {
 	return c.err == nil
 }
 
+// queue makes a call that adds work to the stream. The arguments are all that tells it from another of its name.
+func (c *Context) queue(name string, work card.Work, arguments []any, do func() error) {
+	work.Launches = 1
+	if g := c.rehearsal; g != nil {
+		g.script, g.work = fmt.Appendln(g.script, name, arguments), g.work.Plus(1, work)
+	} else if c.call(name, do) && !c.capturing {
+		card.Spend(work)
+	}
+}
+
 // callAlone is call behind the gate.
 func (c *Context) callAlone(name string, do func() error) bool {
 	if c.err == nil {
@@ -117,59 +130,28 @@ func (c *Context) note(call string, err error) {
 // Err returns the first failure.
 func (c *Context) Err() error { return c.err }
 
-func (c *Context) own(key any, call string, free func() error) {
-	c.resources = append(c.resources, resource{key, call, free})
-}
-
-// release frees one resource, once the work that may use it is done. After a failure that is left to Close.
-func (c *Context) release(key any) {
-	k := slices.IndexFunc(c.resources, func(r resource) bool { return r.key == key })
-	if k < 0 {
-		return
-	}
-	if c.busy {
-		c.wait()
-	}
-	if c.err == nil {
-		c.free(c.resources[k : k+1])
-		c.resources = slices.Delete(c.resources, k, k+1)
-	}
-}
-
-// free frees resources, the last first, even after a failure.
-func (c *Context) free(resources []resource) {
-	c.alone(func() {
-		for _, r := range slices.Backward(resources) {
-			c.note(r.call, r.free())
-		}
-	})
-}
-
-// Close frees the memory and the graphs. What Open set up is kept for the next Open until Release, unless a call has
-// failed. It returns an error only if that is the first.
+// Close gives back the memory and the graphs. Some of those, and what Open set up, are kept for the next Open until
+// Release, unless a call has failed. It returns an error only if that is the first.
 func (c *Context) Close() (err error) {
 	if c.lasting == nil {
 		return nil
 	}
 	failedBefore := c.err != nil
-	c.onThread(func() {
-		if c.stream != cu.NoStream {
-			c.note("cuStreamSynchronize", c.stream.Synchronize())
-		}
-		c.pinner.Unpin()
-		c.free(c.resources)
-	})
-	if c.err != nil || !c.keep() {
-		c.free(c.lasting)
+	if c.stream != cu.NoStream {
+		c.onThread(func() { c.note("cuStreamSynchronize", c.stream.Synchronize()) })
+	}
+	c.pinner.Unpin()
+	c.busy = false
+	if c.giveBack(mostSpareBlocks, mostSpareGraphs); c.err != nil || !c.keep() {
+		c.end()
 	}
 	if c.err != nil {
-		// A fault stays with the driver's context as long as any session retains it.
 		_ = releaseIdle(func(device int) bool { return device == c.Device.Index }) // they may share the failure
 	}
 	if !failedBefore {
 		err = c.err
 	}
-	c.session, c.resources, c.err = &session{}, nil, cmp.Or(c.err, errClosed)
+	c.session, c.err = &session{}, cmp.Or(c.err, errClosed)
 	unclosed.Delete(c)
 	return err
 }

@@ -12,6 +12,11 @@ package cublas
 static CUresult beginCapture(void* stream) { return cuStreamBeginCapture(stream, CU_STREAM_CAPTURE_MODE_THREAD_LOCAL); }
 static CUresult elapsed(float* ms, CUevent from, CUevent to) { return cuEventElapsedTime(ms, from, to); }
 static CUresult destroyEvent(CUevent event) { return cuEventDestroy(event); }
+static CUresult push(void* context) { return cuCtxPushCurrent(context); }
+static CUresult pop(void) {
+	CUcontext ours;
+	return cuCtxPopCurrent(&ours);
+}
 static CUresult allocHost(void** at, size_t size) { return cuMemAllocHost(at, size); }
 static CUresult allowShared(void* kernel, int bytes) {
 	return cuFuncSetAttribute(kernel, CU_FUNC_ATTRIBUTE_MAX_DYNAMIC_SHARED_SIZE_BYTES, bytes);
@@ -19,24 +24,22 @@ static CUresult allowShared(void* kernel, int bytes) {
 static int setStream(void* handle, void* stream) { return cublasSetStream(handle, stream); }
 static int setWorkspace(void* handle, CUdeviceptr at, size_t n) { return cublasSetWorkspace(handle, (void*)at, n); }
 
-// The bindings' Dsyrk checks its arguments as if they were row-major.
-static int syrk(void* handle, int transposed, int n, int k, CUdeviceptr a, int lda, CUdeviceptr c, int ldc) {
-	const double one = 1, zero = 0;
-	return cublasDsyrk(handle, CUBLAS_FILL_MODE_LOWER, transposed ? CUBLAS_OP_T : CUBLAS_OP_N, n, k, &one, (double*)a,
-		lda, &zero, (double*)c, ldc);
-}
 */
 import "C"
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"time"
 	"unsafe"
 
 	"gorgonia.org/cu"
 	cublas "gorgonia.org/cu/blas"
+
+	"github.com/gpusimplex/gpusimplex/internal/card"
 )
 
 type (
@@ -52,8 +55,27 @@ func result(code C.CUresult) error {
 	if C.cuGetErrorName(code, &name) != C.CUDA_SUCCESS {
 		return fmt.Errorf("CUDA error %d", int(code))
 	}
+	if code == C.CUDA_ERROR_OUT_OF_MEMORY {
+		return fmt.Errorf("%s%.0w", C.GoString(name), card.ErrFull)
+	}
+	if slices.Contains(fatal, code) {
+		return fmt.Errorf("%s, after which this process cannot use CUDA", C.GoString(name))
+	}
 	return errors.New(C.GoString(name))
 }
+
+// fatal lists the errors of a running kernel that, by cuda.h, all later work returns as well.
+var fatal = []C.CUresult{
+	C.CUDA_ERROR_ILLEGAL_ADDRESS, C.CUDA_ERROR_LAUNCH_TIMEOUT, C.CUDA_ERROR_HARDWARE_STACK_ERROR,
+	C.CUDA_ERROR_ILLEGAL_INSTRUCTION, C.CUDA_ERROR_MISALIGNED_ADDRESS, C.CUDA_ERROR_INVALID_ADDRESS_SPACE,
+	C.CUDA_ERROR_INVALID_PC, C.CUDA_ERROR_LAUNCH_FAILED,
+}
+
+func pushContext(context cu.CUContext) error {
+	return result(C.push(reflect.ValueOf(context).Field(0).UnsafePointer()))
+}
+
+func popContext() error { return result(C.pop()) }
 
 // named gives an error of the bindings the name that NVIDIA documents it under.
 func named(err error) error {
@@ -85,16 +107,6 @@ func setWorkspace(blas *cublas.Standard, at Pointer, size int) error {
 	return status(C.setWorkspace(handle(blas), C.CUdeviceptr(at), C.size_t(size)))
 }
 
-func syrk(blas *cublas.Standard, a, out Matrix) error {
-	var transposed C.int
-	if a.Transposed {
-		transposed = 1
-	}
-	_, order, depth := a.operation()
-	return status(C.syrk(handle(blas), transposed, C.int(order), C.int(depth), C.CUdeviceptr(a.At), C.int(a.Stride),
-		C.CUdeviceptr(out.At), C.int(out.Stride)))
-}
-
 // allowShared lets a kernel have all the shared memory that the device can give a block, and returns the dynamic part.
 func allowShared(device cu.Device, function cu.Function) (int, error) {
 	most, err := device.Attribute(C.CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK_OPTIN)
@@ -124,6 +136,8 @@ func createEvent() (e event, err error) {
 
 func recordEvent(e event, stream cu.Stream) error { return result(C.cuEventRecord(e, raw(stream))) }
 
+func awaitEvent(e event) error { return result(C.cuEventSynchronize(e)) }
+
 func destroyEvent(e event) error { return result(C.destroyEvent(e)) }
 
 func elapsed(from, to event) (time.Duration, error) {
@@ -135,38 +149,50 @@ func elapsed(from, to event) (time.Duration, error) {
 // Graph is a recorded sequence of launches and products.
 type Graph struct{ executable executable }
 
-// Capture records what issue does, without running it. Issue may launch and multiply, but not copy or allocate.
-// It is called twice.
-func (c *Context) Capture(issue func()) (g Graph) {
-	// Finding a kernel may make the driver load it, which is safer outside a capture.
-	c.rehearsing = true
+// Capture records what issue does, without running it. Issue may launch and multiply, but not copy or allocate. It is
+// called twice, or once if a graph of the very same calls was given back.
+func (c *Context) Capture(issue func()) Graph {
+	// The rehearsal also finds the kernels. That may make the driver load them, which is safer outside a capture.
+	g := graph{used: true}
+	c.rehearsal = &g
 	issue()
-	if c.rehearsing = false; c.err != nil {
-		return g
+	if c.rehearsal = nil; c.err != nil {
+		return Graph{}
+	}
+	same := func(old graph) bool { return !old.used && bytes.Equal(old.script, g.script) }
+	if k := slices.IndexFunc(c.graphs, same); k >= 0 {
+		c.graphs[k].used = true
+		return Graph{c.graphs[k].executable}
 	}
 	c.alone(func() {
 		if !c.call("cuStreamBeginCapture", func() error { return result(C.beginCapture(unsafe.Pointer(raw(c.stream)))) }) {
 			return
 		}
+		c.capturing = true
 		issue()
-		var graph C.CUgraph
-		if c.note("cuStreamEndCapture", result(C.cuStreamEndCapture(raw(c.stream), &graph))); graph == nil {
+		c.capturing = false
+		var captured C.CUgraph
+		if c.note("cuStreamEndCapture", result(C.cuStreamEndCapture(raw(c.stream), &captured))); captured == nil {
 			return
 		}
 		var e executable
-		if c.call("cuGraphInstantiate", func() error { return result(C.cuGraphInstantiateWithFlags(&e, graph, 0)) }) {
+		if c.call("cuGraphInstantiate", func() error { return result(C.cuGraphInstantiateWithFlags(&e, captured, 0)) }) {
 			g.executable = e
-			c.own(e, "cuGraphExecDestroy", func() error { return result(C.cuGraphExecDestroy(e)) })
+			c.graphs = append(c.graphs, g)
 		}
-		c.note("cuGraphDestroy", result(C.cuGraphDestroy(graph)))
+		c.note("cuGraphDestroy", result(C.cuGraphDestroy(captured)))
 	})
-	return g
+	return Graph{g.executable}
 }
 
 // Replay runs a graph.
 func (c *Context) Replay(g Graph) {
 	c.call("cuGraphLaunch", func() error { return result(C.cuGraphLaunch(g.executable, raw(c.stream))) })
+	for _, own := range c.graphs {
+		if own.executable == g.executable {
+			card.Spend(own.work)
+		}
+	}
 }
 
-// Discard frees a graph.
-func (c *Context) Discard(g Graph) { c.release(g.executable) }
+func destroyGraph(e executable) error { return result(C.cuGraphExecDestroy(e)) }

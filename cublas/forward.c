@@ -51,7 +51,8 @@ DRIVER(cuDeviceTotalMem, (size_t* bytes, CUdevice device), bytes, device)
 DRIVER(cuDeviceGetAttribute, (int* value, CUdevice_attribute which, CUdevice device), value, which, device)
 DRIVER(cuDevicePrimaryCtxRetain, (CUcontext* context, CUdevice device), context, device)
 DRIVER(cuDevicePrimaryCtxRelease, (CUdevice device), device)
-DRIVER(cuCtxSetCurrent, (CUcontext context), context)
+DRIVER(cuCtxPushCurrent, (CUcontext context), context)
+DRIVER(cuCtxPopCurrent, (CUcontext* context), context)
 
 DRIVER(cuMemGetInfo, (size_t* free, size_t* total), free, total)
 DRIVER(cuMemAlloc, (CUdeviceptr* at, size_t size), at, size)
@@ -84,6 +85,7 @@ DRIVER(cuGraphDestroy, (CUgraph graph), graph)
 DRIVER(cuGraphExecDestroy, (CUgraphExec e), e)
 DRIVER(cuEventCreate, (CUevent* event, unsigned flags), event, flags)
 DRIVER(cuEventRecord, (CUevent event, CUstream s), event, s)
+DRIVER(cuEventSynchronize, (CUevent event), event)
 DRIVER(cuEventDestroy, (CUevent event), event)
 
 // CUDA 13's headers name a second version of this one, which older drivers lack.
@@ -102,6 +104,18 @@ BLAS(cublasDsyrk,
      (cublasHandle_t h, cublasFillMode_t fill, cublasOperation_t op, int n, int k, const double* alpha, const double* a,
       int lda, const double* beta, double* c, int ldc),
      h, fill, op, n, k, alpha, a, lda, beta, c, ldc)
+BLAS(cublasDsyr2k,
+     (cublasHandle_t h, cublasFillMode_t fill, cublasOperation_t op, int n, int k, const double* alpha, const double* a,
+      int lda, const double* b, int ldb, const double* beta, double* c, int ldc),
+     h, fill, op, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
+BLAS(cublasDtrsm,
+     (cublasHandle_t h, cublasSideMode_t side, cublasFillMode_t fill, cublasOperation_t op, cublasDiagType_t diagonal,
+      int m, int n, const double* alpha, const double* a, int lda, double* b, int ldb),
+     h, side, fill, op, diagonal, m, n, alpha, a, lda, b, ldb)
+BLAS(cublasDtrsv,
+     (cublasHandle_t h, cublasFillMode_t fill, cublasOperation_t op, cublasDiagType_t diagonal, int n, const double* a,
+      int lda, double* x, int incx),
+     h, fill, op, diagonal, n, a, lda, x, incx)
 
 #define GEMV(name, Real)                                                                                        \
   BLAS(name,                                                                                                    \

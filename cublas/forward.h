@@ -9,3 +9,7 @@ HIDDEN char* loadDriver(const char* path);
 HIDDEN char* loadBlas(const char* path, int onlyIfLoaded);
 HIDDEN int startDriver(void);
 HIDDEN const char* ownPath(void);
+
+// The build's machine code for ten times a compute capability, or NULL, and the SHA-256 of the PTX that it came from.
+HIDDEN const void* compiledFor(int capability);
+HIDDEN const char* compiledFrom(void);

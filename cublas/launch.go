@@ -9,6 +9,8 @@ import (
 	"unsafe"
 
 	"gorgonia.org/cu"
+
+	"github.com/gpusimplex/gpusimplex/internal/card"
 )
 
 // kernel is a function of the module.
@@ -49,10 +51,7 @@ func (c *Context) Launch(kernel string, blocks, threads int, args ...any) {
 // LaunchShared is Launch with some bytes of dynamic shared memory for each block.
 func (c *Context) LaunchShared(kernel string, blocks, threads, shared int, args ...any) {
 	function := c.kernel(kernel, shared > 0).function
-	if c.rehearsing {
-		return
-	}
-	c.call("cuLaunchKernel "+kernel, func() error {
+	c.queue("cuLaunchKernel "+kernel, card.Work{}, []any{blocks, threads, shared, args}, func() error {
 		slots, addresses := make([]uint64, len(args)), make([]unsafe.Pointer, len(args))
 		for k, arg := range args {
 			switch v := reflect.ValueOf(arg); v.Kind() {

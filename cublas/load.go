@@ -22,6 +22,8 @@ import (
 	"unsafe"
 
 	"gorgonia.org/cu"
+
+	"github.com/gpusimplex/gpusimplex/internal/card"
 )
 
 // What the kernels and cuBLAS 12 need, and what cuBLAS 13 needs. A driver gives its version as that of its CUDA.
@@ -35,7 +37,7 @@ const (
 // load loads the driver and cuBLAS, once.
 var load = sync.OnceValue(func() error {
 	if err := loadLibrary("libcuda.so.1", func(path *C.char) *C.char { return C.loadDriver(path) }); err != nil {
-		return fmt.Errorf("the NVIDIA driver is missing: %w", err)
+		return fmt.Errorf("the NVIDIA driver is missing: %w%.0w", err, card.ErrAbsent)
 	}
 	switch code := C.CUresult(C.startDriver()); code {
 	case C.CUDA_SUCCESS:
@@ -51,7 +53,7 @@ var load = sync.OnceValue(func() error {
 	return loadBlas(versions)
 })
 
-var errNoGPU = errors.New("the CUDA driver finds no GPU")
+var errNoGPU = fmt.Errorf("the CUDA driver finds no GPU%.0w", card.ErrAbsent)
 
 func loadLibrary(path string, open func(path *C.char) *C.char) error {
 	text := C.CString(path)
@@ -68,18 +70,15 @@ func loadLibrary(path string, open func(path *C.char) *C.char) error {
 func capabilities() (all []int) {
 	count, _ := cu.NumDevices() // Devices reports the error
 	for index := range count {
-		if major, minor, err := capability(index); err == nil {
-			all = append(all, 10*major+minor)
+		if tenths, err := capability(index); err == nil {
+			all = append(all, tenths)
 		}
 	}
 	return all
 }
 
-func capability(index int) (major, minor int, err error) {
-	if major, err = cu.Device(index).Attribute(cu.ComputeCapabilityMajor); err == nil {
-		minor, err = cu.Device(index).Attribute(cu.ComputeCapabilityMinor)
-	}
-	return major, minor, err
+func tooOld(capability int) error {
+	return fmt.Errorf("the GPU is too old: it has compute capability %d.%d, and %s", capability/10, capability%10, needs)
 }
 
 // Versions gives a GPU's compute capability and the versions of the driver and cuBLAS, as text for a report.
@@ -91,10 +90,10 @@ func Versions(index int) string {
 	for k, part := range []C.libraryPropertyType{C.MAJOR_VERSION, C.MINOR_VERSION, C.PATCH_LEVEL} {
 		C.cublasGetProperty(part, &blas[k]) // what is not told stays zero
 	}
-	major, minor, _ := capability(index)
+	tenths, _ := capability(index)
 	driver := cu.Version()
 	return fmt.Sprintf("compute capability %d.%d, driver for CUDA %d.%d, cuBLAS %d.%d.%d",
-		major, minor, driver/1000, driver%1000/10, blas[0], blas[1], blas[2])
+		tenths/10, tenths%10, driver/1000, driver%1000/10, blas[0], blas[1], blas[2])
 }
 
 // blasVersions returns the major versions of cuBLAS that suit a driver and its GPUs, the better first.
@@ -105,15 +104,15 @@ func blasVersions(driver int, capabilities []int) ([]int, error) {
 		return nil, fmt.Errorf("the NVIDIA driver is too old: it is for CUDA %d.%d, and %s",
 			driver/1000, driver%1000/10, needs)
 	case len(capabilities) > 0 && slices.Max(capabilities) < leastCapability:
-		best := slices.Max(capabilities)
-		return nil, fmt.Errorf("the GPU is too old: it has compute capability %d.%d, and %s", best/10, best%10, needs)
+		return nil, tooOld(slices.Max(capabilities))
 	case driver < leastDriver13 || slices.ContainsFunc(capabilities, tooOldFor13):
 		return []int{12}, nil
 	}
 	return []int{13, 12}, nil
 }
 
-// loadBlas takes the cuBLAS that the process has already, or else the first that loads.
+// loadBlas takes the cuBLAS that the process has already, or else the first that loads. A Python package that comes
+// later gets this one too, whichever it asks for, so pip's goes before the system's.
 func loadBlas(versions []int) error {
 	var names []string
 	for _, version := range versions {
@@ -125,7 +124,7 @@ func loadBlas(versions []int) error {
 		}
 	}
 	var failures []error
-	for _, path := range slices.Concat(names, installed(names)) {
+	for _, path := range candidates(names) {
 		err := loadLibrary(path, func(path *C.char) *C.char { return C.loadBlas(path, 0) })
 		if err == nil {
 			return nil
@@ -136,25 +135,29 @@ func loadBlas(versions []int) error {
 		"LD_LIBRARY_PATH\n%w", strings.Join(names, " or "), errors.Join(failures...))
 }
 
-// installed returns the files of those names in the places that the system's loader does not know.
-func installed(names []string) (paths []string) {
-	for _, folder := range folders() {
-		for _, name := range names {
-			found, _ := filepath.Glob(filepath.Join(folder, name)) // a folder with a malformed name has none
-			paths = append(paths, found...)
+// candidates returns what to load, in order. A bare name is for the system's loader to find.
+func candidates(names []string) []string {
+	within := func(folders []string) (paths []string) {
+		for _, folder := range folders {
+			for _, name := range names {
+				found, _ := filepath.Glob(filepath.Join(folder, name)) // a folder with a malformed name has none
+				paths = append(paths, found...)
+			}
 		}
+		return paths
 	}
-	return paths
+	packages, toolkits := folders()
+	return slices.Concat(within(packages), names, within(toolkits))
 }
 
-// folders returns patterns for the folders of toolkits, Conda environments and NVIDIA's Python packages.
-func folders() (patterns []string) {
-	inPackages := func(packages string) {
-		patterns = append(patterns, packages+"/nvidia/cu13/lib", packages+"/nvidia/cublas/lib")
+// folders returns patterns for the folders of NVIDIA's Python packages, and of toolkits and Conda environments.
+func folders() (packages, toolkits []string) {
+	inPackages := func(folder string) {
+		packages = append(packages, folder+"/nvidia/cu13/lib", folder+"/nvidia/cublas/lib")
 	}
 	inPrefix := func(prefix string) {
 		if filepath.IsAbs(prefix) {
-			patterns = append(patterns, prefix+"/lib64", prefix+"/lib")
+			toolkits = append(toolkits, prefix+"/lib64", prefix+"/lib")
 			inPackages(prefix + "/lib*/python3*/*-packages")
 		}
 	}
@@ -176,5 +179,5 @@ func folders() (patterns []string) {
 	for _, prefix := range []string{"/usr/local/cuda", "/usr/local/cuda-1[23]*", "/opt/cuda", "/usr/local", "/usr"} {
 		inPrefix(prefix)
 	}
-	return patterns
+	return packages, toolkits
 }

@@ -5,6 +5,8 @@ package cublas
 import (
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -30,7 +32,7 @@ func TestCuBLAS13NeedsDriverR580AndNoVolta(t *testing.T) {
 	}
 }
 
-func TestFindsCuBLASInAToolkitOrAPythonEnvironment(t *testing.T) {
+func TestFindsPipsCuBLASBeforeTheSystemsAndAToolkitsAfter(t *testing.T) {
 	for variable, file := range map[string]string{
 		"CUDA_HOME":    "lib64/libcublas.so.13",
 		"CONDA_PREFIX": "lib/libcublas.so.12",
@@ -41,6 +43,9 @@ func TestFindsCuBLASInAToolkitOrAPythonEnvironment(t *testing.T) {
 		path := filepath.Join(os.Getenv(variable), file)
 		require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o700))
 		require.NoError(t, os.WriteFile(path, nil, 0o600))
-		require.Contains(t, installed([]string{"libcublas.so.13", "libcublas.so.12"}), path)
+		order := candidates([]string{"libcublas.so.13", "libcublas.so.12"})
+		require.Contains(t, order, path)
+		beforeTheSystems := slices.Index(order, path) < slices.Index(order, "libcublas.so.13")
+		require.Equal(t, strings.Contains(file, "site-packages"), beforeTheSystems, order)
 	}
 }

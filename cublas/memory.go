@@ -3,12 +3,12 @@
 package cublas
 
 import (
-	"errors"
-	"slices"
 	"time"
 	"unsafe"
 
 	"gorgonia.org/cu"
+
+	"github.com/gpusimplex/gpusimplex/internal/card"
 )
 
 // Pointer is an address in device memory.
@@ -16,53 +16,19 @@ type Pointer = uint64
 
 // Counts is what has crossed between the host and the device.
 type Counts struct {
-	Uploaded, Downloaded int64 // bytes
-	Copies, Waits        int64
+	Uploaded, Downloaded int64         // bytes
+	Copies, Waits        int64         // an upload in parts is one copy, and its pauses are no waits
 	Time                 time.Duration // of the copies, on the device's clock; zero on a stand-in
 }
 
 // Counts returns the totals since Open.
 func (c *Context) Counts() Counts { return c.counts }
 
-// FreeMemory returns the bytes that the device has left.
-func (c *Context) FreeMemory() (free int64) {
-	c.call("cuMemGetInfo", func() (err error) {
-		free, _, err = cu.MemInfo()
-		return err
-	})
-	return free
-}
-
-// Alloc returns memory that is not initialised.
-func (c *Context) Alloc(bytes int) Pointer {
-	at, fits := c.TryAlloc(bytes)
-	if !fits {
-		c.note("cuMemAlloc", cu.OutOfMemory)
-	}
-	return at
-}
-
-// TryAlloc is Alloc, but a lack of memory leaves the context usable.
-func (c *Context) TryAlloc(bytes int) (at Pointer, ok bool) {
-	c.callAlone("cuMemAlloc", func() error {
-		memory, err := cu.MemAlloc(int64(max(bytes, 1)))
-		if err == nil {
-			at, ok = Pointer(memory), true
-			c.own(at, "cuMemFree", func() error { return cu.MemFree(memory) })
-		} else if errors.Is(err, cu.OutOfMemory) {
-			return nil
-		}
-		return err
-	})
-	return at, ok
-}
-
-// Free returns what Alloc gave.
-func (c *Context) Free(at Pointer) { c.release(at) }
-
 // Zero clears memory.
 func (c *Context) Zero(at Pointer, bytes int) {
-	c.call("cuMemsetD8Async", func() error { return cu.MemsetD8Async(cu.DevicePtr(at), 0, int64(bytes), c.stream) })
+	c.queue("cuMemsetD8Async", card.Work{}, []any{at, bytes}, func() error {
+		return cu.MemsetD8Async(cu.DevicePtr(at), 0, int64(bytes), c.stream)
+	})
 }
 
 func bytesOf[T any](values []T) []byte {
@@ -70,26 +36,53 @@ func bytesOf[T any](values []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(one)))
 }
 
-// Upload copies values, which hold no Go pointers, to the device. They may change as soon as it returns.
-func Upload[T any](c *Context, dst Pointer, values []T) { Lend(c, dst, slices.Clone(values)) }
+// The sizes of the page-locked memory that copies pass through.
+const inboxSize, halfSize = 1 << 16, 1 << 20
 
-// Lend is Upload without a copy on the host. The values must not change until the next Download: the driver may stage
-// them before it returns, but does not promise to (CUDA Driver API, "API synchronization behavior").
-func Lend[T any](c *Context, dst Pointer, values []T) {
-	if src := bytesOf(values); len(src) > 0 {
-		c.transfer("cuMemcpyHtoDAsync", &c.counts.Uploaded, src, func(host unsafe.Pointer) error {
-			return cu.MemcpyHtoDAsync(cu.DevicePtr(dst), host, int64(len(src)), c.stream)
+// outbox is the state of the uploads. The host fills one half while the other crosses, and neither waits for the
+// kernels of other streams, as a copy from pageable memory may.
+type outbox struct {
+	half, filled int
+	lastCopy     [2]event // from each half, or nil after a wait
+}
+
+// Upload copies values, which hold no Go pointers, to the device. They may change as soon as it returns.
+func Upload[T any](c *Context, dst Pointer, values []T) {
+	if len(values) > 0 && c.err == nil {
+		c.counts.Copies++
+	}
+	for src, o := bytesOf(values), &c.outbox; len(src) > 0 && c.err == nil; {
+		if o.filled == halfSize {
+			o.half, o.filled = 1-o.half, 0
+			if e := o.lastCopy[o.half]; e != nil && !c.call("cuEventSynchronize", func() error { return awaitEvent(e) }) {
+				return
+			}
+		}
+		part := c.staging[inboxSize+o.half*halfSize:][o.filled:halfSize]
+		part = part[:copy(part, src)]
+		c.transfer("cuMemcpyHtoDAsync", &c.counts.Uploaded, part, func(host unsafe.Pointer) error {
+			return cu.MemcpyHtoDAsync(cu.DevicePtr(dst), host, int64(len(part)), c.stream)
 		})
+		if c.err == nil {
+			o.lastCopy[o.half] = c.events[c.marks-1]
+		}
+		src, dst, o.filled = src[len(part):], dst+Pointer(len(part)), o.filled+len(part)
 	}
 }
+
+// Lend is Upload.
+//
+// Deprecated: Upload makes no copy that Lend could spare.
+func Lend[T any](c *Context, dst Pointer, values []T) { Upload(c, dst, values) }
 
 // Download waits for the queued work, and copies values from the device. It returns Err.
 func Download[T any](c *Context, values []T, src Pointer) error {
 	dst := bytesOf(values)
-	if len(dst) == 0 {
+	if len(dst) == 0 || c.err != nil {
 		return c.err
 	}
-	landing, staged := dst, len(dst) <= len(c.staging)
+	c.counts.Copies++
+	landing, staged := dst, len(dst) <= inboxSize
 	if staged {
 		landing = c.staging[:len(dst)]
 	}
@@ -104,7 +97,7 @@ func Download[T any](c *Context, values []T, src Pointer) error {
 
 // transfer is the one place where anything crosses. The host's side stays pinned until the next wait.
 func (c *Context) transfer(call string, total *int64, host []byte, do func(host unsafe.Pointer) error) {
-	const mostMarks = 512 // a long run of uploads must not hold ever more events and pins
+	const mostMarks = 512 // a long run of uploads must not hold ever more events
 	if c.marks >= mostMarks {
 		c.wait()
 	}
@@ -116,7 +109,7 @@ func (c *Context) transfer(call string, total *int64, host []byte, do func(host 
 		c.mark()
 		if c.call(call, func() error { return do(unsafe.Pointer(&host[0])) }) {
 			*total += int64(len(host))
-			c.counts.Copies++
+			card.Spend(card.Work{Bus: float64(len(host))})
 		}
 		c.mark()
 	})
@@ -127,6 +120,7 @@ func (c *Context) wait() {
 		return
 	}
 	c.counts.Waits++
+	card.Spend(card.Work{Waits: 1})
 	c.pinner.Unpin()
 	for k := 0; k < c.marks; k += 2 {
 		c.call("cuEventElapsedTime", func() error {
@@ -135,7 +129,7 @@ func (c *Context) wait() {
 			return err
 		})
 	}
-	c.marks, c.busy = 0, false
+	c.marks, c.busy, c.outbox.lastCopy = 0, false, [2]event{}
 }
 
 // mark records the next event.

@@ -3,10 +3,8 @@
 package cublas
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 	"sync"
 	"unsafe"
@@ -17,38 +15,54 @@ import (
 
 // session is the part of a Context that is slow to set up, and is kept from Close for the next Open.
 type session struct {
-	device  Device
-	ptx     string
-	context cu.CUContext
-	stream  cu.Stream
-	blas    *cublas.Standard
-	module  cu.Module
-	kernels map[string]kernel
-	staging []byte // page-locked, for small downloads
-	events  []event
-	lasting []resource
+	*shared
+	device     Device
+	capability int
+	ptx        string
+	context    cu.CUContext
+	stream     cu.Stream
+	blas       *cublas.Standard
+	module     *module
+	kernels    map[string]kernel
+	staging    []byte // page-locked: for small downloads, and then the two halves of the outbox
+	events     []event
+	lasting    []resource
 
-	// gate is the device's. While one thread captures a graph, a call of another that waits for the whole context, as
-	// cublasDestroy does, fails and spoils the capture (CUDA C++ Programming Guide, "Prohibited and Unhandled
-	// Operations"). So captures, and all calls that create or destroy, hold it.
-	gate *sync.Mutex
+	blocks []block // the oldest first
+	graphs []graph
 }
 
-const (
-	stagingSize = 1 << 16
+// shared is what the sessions of a device have in common.
+type shared struct {
+	// While one thread captures a graph, a call of another that waits for the whole context, as cublasDestroy does,
+	// fails and spoils the capture (CUDA C++ Programming Guide, "Prohibited and Unhandled Operations"). So captures, and
+	// all calls that create or destroy, hold the gate.
+	gate    sync.Mutex
+	modules map[string]*module
+}
 
-	// cuBLAS needs a workspace of its own to be captured in a graph.
-	workspaceSize = 4 << 20
+type resource struct {
+	call string
+	free func() error
+}
 
-	mostIdle = 16 // sessions of one device
-)
+const mostIdle = 16 // sessions of one device
+
+// workspaceSize is what cuBLAS's manual advises. It needs a workspace of its own to be captured in a graph.
+func (s *session) workspaceSize() int {
+	const hopper = 90
+	if s.capability >= hopper {
+		return 32 << 20
+	}
+	return 4 << 20
+}
 
 // pool holds the sessions that no Context is using, by device.
 var pool = struct {
 	sync.Mutex
-	idle  map[int][]*session
-	gates map[int]*sync.Mutex
-}{idle: map[int][]*session{}, gates: map[int]*sync.Mutex{}}
+	idle   map[int][]*session
+	shared map[int]*shared
+}{idle: map[int][]*session{}, shared: map[int]*shared{}}
 
 // takeSession returns an idle session, or else one that is not started.
 func takeSession(index int, ptx string) (s *session, started bool) {
@@ -60,10 +74,10 @@ func takeSession(index int, ptx string) (s *session, started bool) {
 		pool.idle[index] = slices.Delete(idle, k, k+1)
 		return s, true
 	}
-	if pool.gates[index] == nil {
-		pool.gates[index] = new(sync.Mutex)
+	if pool.shared[index] == nil {
+		pool.shared[index] = &shared{modules: map[string]*module{}}
 	}
-	return &session{ptx: ptx, blas: &cublas.Standard{}, kernels: map[string]kernel{}, gate: pool.gates[index]}, false
+	return &session{shared: pool.shared[index], ptx: ptx, blas: &cublas.Standard{}, kernels: map[string]kernel{}}, false
 }
 
 // keep leaves a sound session for the next Open, unless enough are idle.
@@ -77,8 +91,18 @@ func (s *session) keep() bool {
 	return len(idle) < mostIdle
 }
 
-// Release frees what is kept between solves on each GPU: the driver's context, the kernels and cuBLAS's handle.
-// Open Contexts keep theirs, and a later Open sets them up again.
+func idleBytes(device int) (bytes int64) {
+	pool.Lock()
+	defer pool.Unlock()
+	for _, s := range pool.idle[device] {
+		_, spare := s.spare()
+		bytes += spare + int64(s.workspaceSize())
+	}
+	return bytes
+}
+
+// Release frees what is kept between solves on each GPU: the driver's context, the kernels, cuBLAS's handle, and
+// spare memory and graphs. Open Contexts keep theirs, and a later Open sets them up again.
 func Release() error { return releaseIdle(func(int) bool { return true }) }
 
 func releaseIdle(chosen func(device int) bool) (err error) {
@@ -93,7 +117,7 @@ func releaseIdle(chosen func(device int) bool) (err error) {
 	pool.Unlock()
 	for _, s := range sessions {
 		c := &Context{Device: s.device, session: s}
-		c.free(s.lasting)
+		c.end()
 		err = errors.Join(err, c.err)
 	}
 	return err
@@ -111,12 +135,17 @@ func (c *Context) start(index int) error {
 	if c.device, err = describe(index); err != nil {
 		return fmt.Errorf("device %d: %w", index, err)
 	}
-	c.Device = c.device
+	if c.capability, err = capability(index); err != nil {
+		return fmt.Errorf("device %d: %w", index, err)
+	}
+	if c.Device = c.device; c.capability < leastCapability {
+		return fmt.Errorf("device %d: %w", index, tooOld(c.capability))
+	}
 	if c.context, err = cu.Device(index).RetainPrimaryCtx(); err != nil {
 		c.note("cuDevicePrimaryCtxRetain", err)
 		return c.err
 	}
-	c.lasting = append(c.lasting, resource{call: "cuDevicePrimaryCtxRelease", free: cu.Device(index).ReleasePrimaryCtx})
+	c.lasting = []resource{}
 	if c.alone(c.acquireAll); c.err != nil {
 		_ = c.Close() // the first error is the one to report
 	}
@@ -129,22 +158,47 @@ func (c *Context) acquireAll() {
 		s.stream, err = cu.MakeStream(cu.NonBlocking)
 		return err
 	}, "cuStreamDestroy", s.stream.Destroy)
-	c.acquire("cuModuleLoadDataEx", func() (err error) {
-		s.module, err = loadModule(s.ptx)
-		return err
-	}, "cuModuleUnload", func() error { return s.module.Unload() })
+	c.acquire("cuModuleLoadDataEx", s.takeModule, "cuModuleUnload", s.dropModule)
 	c.acquire("cuMemAllocHost", func() (err error) {
-		s.staging, err = allocPinned(stagingSize)
+		s.staging, err = allocPinned(inboxSize + 2*halfSize)
 		return err
 	}, "cuMemFreeHost", func() error { return cu.MemFreeHost(unsafe.Pointer(&s.staging[0])) })
 	var workspace cu.DevicePtr
 	c.acquire("cuMemAlloc", func() (err error) {
-		workspace, err = cu.MemAlloc(workspaceSize)
+		workspace, err = cu.MemAlloc(int64(s.workspaceSize()))
 		return err
 	}, "cuMemFree", func() error { return cu.MemFree(workspace) })
 	c.acquire("cublasCreate", func() error { return s.blas.Init() }, "cublasDestroy", s.blas.Close)
 	c.call("cublasSetStream", func() error { return setStream(s.blas, s.stream) })
-	c.call("cublasSetWorkspace", func() error { return setWorkspace(s.blas, Pointer(workspace), workspaceSize) })
+	c.call("cublasSetWorkspace", func() error { return setWorkspace(s.blas, Pointer(workspace), s.workspaceSize()) })
+	c.warmUp()
+}
+
+// warmUp makes each product that a graph may hold. cuBLAS loads and allocates at their first use, which is safer
+// outside a capture.
+func (c *Context) warmUp() {
+	const order, size = 8, 8 * 8 * 8
+	at := c.Alloc(2 * size)
+	in, out := Matrix{At: at, Rows: order, Cols: order, Stride: order}, Matrix{at + size, order, order, order, false}
+	c.Zero(at, size)
+	c.Gemm(1, in, in.T(), 0, out)
+	for _, a := range []Matrix{in, in.T()} {
+		c.Gemv(1, a, at, 0, out.At)
+		c.Gemv32(1, a, at, 0, out.At)
+	}
+	c.giveBack(0, 0)
+	c.counts = Counts{}
+}
+
+// end frees all that the session has, even after a failure. No work may be queued.
+func (c *Context) end() {
+	c.alone(func() {
+		c.giveBack(0, 0)
+		for _, r := range slices.Backward(c.lasting) {
+			c.note(r.call, r.free())
+		}
+	})
+	c.note("cuDevicePrimaryCtxRelease", cu.Device(c.Device.Index).ReleasePrimaryCtx())
 }
 
 // acquire creates something that lasts as long as the session.
@@ -156,17 +210,4 @@ func (c *Context) acquire(create string, get func() error, destroy string, free 
 		}
 		return err
 	})
-}
-
-func loadModule(ptx string) (cu.Module, error) {
-	log := make([]byte, 8<<10)
-	var pinner runtime.Pinner // the bindings pass its address as an integer
-	pinner.Pin(&log[0])
-	defer pinner.Unpin()
-	module, err := cu.LoadDataEx(ptx, &cu.JITErrorLogBuffer{Buffer: log})
-	if err != nil {
-		log, _, _ = bytes.Cut(log, []byte{0})
-		return module, fmt.Errorf("%w (%s) %s", named(err), needs, log)
-	}
-	return module, nil
 }

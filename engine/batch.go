@@ -12,8 +12,10 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/pipeline"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // Job supplies one problem of a batch. It is given its share of the memory, to pass on as model.ReadOptions.MaxMemory.
@@ -37,11 +39,13 @@ type Outcome struct {
 	Err     error
 }
 
-// Batch returns the outcomes of the jobs in the order in which they finish. It solves on a worker for each thread, or
-// for each GPU, and reads a GPU's next problem while it solves one. When the context ends, the solves under way stop
-// with their status, and the other jobs have no outcome. Leaving the loop early stops all work.
+// Batch returns the outcomes of the jobs in the order in which they finish. It solves one on each thread, or four at
+// once on each GPU. With Auto it does both: a problem goes to a GPU if that is estimated to finish it sooner, and its
+// thread then takes the next. When the context ends, the solves under way stop with their status, and the other jobs
+// have no outcome. Leaving the loop early stops all work.
 //
-// A problem on which a GPU fails goes to the others, and a GPU that keeps failing where they succeed is retired.
+// A problem on which a GPU fails goes to the others, and with Auto to the CPU. Otherwise a GPU that keeps failing where
+// the others succeed is retired.
 //
 // The error is for options or devices that no job could use.
 func Batch(ctx context.Context, jobs []Job, opts *BatchOptions) (iter.Seq[Outcome], error) {
@@ -57,6 +61,9 @@ func Batch(ctx context.Context, jobs []Job, opts *BatchOptions) (iter.Seq[Outcom
 	if err != nil {
 		return nil, err
 	}
+	if o.cards != nil {
+		o.cards = &pipeline.Claimant{Only: opts.Devices}
+	}
 	return func(yield func(Outcome) bool) {
 		ctx, cancel := context.WithCancel(ctx)
 		b := &batch{ctx: ctx, jobs: jobs, opts: o, memory: semaphore.NewWeighted(o.MaxMemory), out: make(chan Outcome)}
@@ -65,9 +72,9 @@ func Batch(ctx context.Context, jobs []Job, opts *BatchOptions) (iter.Seq[Outcom
 			for range b.out { // the workers end once their outcomes are taken
 			}
 		}()
-		b.start(devices)
+		go b.dispatch(devices)
 		for outcome := range b.out {
-			if !yield(outcome) {
+			if outcome.Err = workers.Resume(outcome.Err); !yield(outcome) {
 				return
 			}
 		}
@@ -75,6 +82,9 @@ func Batch(ctx context.Context, jobs []Job, opts *BatchOptions) (iter.Seq[Outcom
 }
 
 func batchDevices(kind Kind, chosen []int) ([]int, error) {
+	if len(chosen) > 0 && slices.Min(chosen) < 0 {
+		return nil, notNegative("device number", slices.Min(chosen))
+	}
 	if !slices.Contains(deviceEngines, kind) {
 		return nil, nil
 	}
@@ -83,7 +93,7 @@ func batchDevices(kind Kind, chosen []int) ([]int, error) {
 		return nil, err
 	}
 	for _, index := range chosen {
-		if index < 0 || index >= len(all) {
+		if index >= len(all) {
 			return nil, fmt.Errorf("%w: there is no device %d: the machine has %d", ErrOptions, index, len(all))
 		}
 	}
@@ -99,74 +109,118 @@ type batch struct {
 	ctx    context.Context
 	jobs   []Job
 	opts   Options
-	next   atomic.Int64
 	memory *semaphore.Weighted
-	share  int64
-	cards  *cards // nil for an engine that uses no GPU
+	share  atomic.Int64 // of the memory, for each job
+	cards  *cards       // nil unless the engine is one that needs a GPU
 	out    chan Outcome
+
+	// A job holds a thread from its start until it ends, or gets a lane of a GPU.
+	threads *semaphore.Weighted
+	solvers int
 }
 
-func (b *batch) start(devices []int) {
-	var workers sync.WaitGroup
-	solvers := max(1, min(cmp.Or(len(devices), b.opts.Threads), len(b.jobs)))
-	b.opts.Threads = max(1, b.opts.Threads/solvers)
-	if b.share = max(1, b.opts.MaxMemory/int64(solvers)); len(devices) > 0 {
-		b.share, b.cards = max(1, b.share/2), newCards(devices, b.opts.Logger)
+// dispatch starts each job when there is a thread and memory for it.
+func (b *batch) dispatch(devices []int) {
+	var group sync.WaitGroup
+	defer close(b.out)
+	defer group.Wait()
+	b.solvers = max(1, min(b.opts.Threads, len(b.jobs)))
+	if len(devices) > 0 {
+		b.cards, b.solvers = newCards(devices, b.opts.Logger), len(devices) // each reads while the lanes solve
 	}
-	for k := range max(solvers, len(devices)) {
-		if workers.Go(func() { b.work(k) }); b.cards != nil {
-			workers.Go(func() { b.work(k) }) // one reads while the other solves
-		}
-	}
-	go func() {
-		workers.Wait()
-		close(b.out)
-	}()
-}
-
-// work takes jobs until none is left, or its card is retired.
-func (b *batch) work(card int) {
-	for b.cards == nil || b.cards.serves(card) {
-		index := int(b.next.Add(1)) - 1
-		if index >= len(b.jobs) || b.memory.Acquire(b.ctx, b.share) != nil {
+	busy := max(1, min(cmp.Or(pipeline.Lanes*len(devices), b.solvers), len(b.jobs)))
+	b.opts.Threads, b.threads = max(1, b.opts.Threads/busy), semaphore.NewWeighted(int64(b.solvers))
+	b.shareMemory(len(devices))
+	for index := range b.jobs {
+		if b.threads.Acquire(b.ctx, 1) != nil {
 			return
 		}
-		opts := b.opts
-		opts.MaxMemory = b.share
-		outcome := b.attempt(index, &opts, card)
-		if large, ok := errors.AsType[*memory.TooLargeError](outcome.Err); ok && b.share < b.opts.MaxMemory {
-			b.memory.Release(b.share)
-			if opts.MaxMemory = b.opts.MaxMemory; !large.Partial && large.Beside == 0 {
-				opts.MaxMemory = min(opts.MaxMemory, 2*memory.Needed(large.Rows, large.Cols))
-			}
-			if b.memory.Acquire(b.ctx, opts.MaxMemory) != nil {
-				return
-			}
-			outcome = b.attempt(index, &opts, card)
+		share := b.share.Load()
+		if b.memory.Acquire(b.ctx, share) != nil {
+			return
 		}
-		b.out <- outcome
-		b.memory.Release(opts.MaxMemory)
+		group.Go((&turn{batch: b, index: index, thread: true, held: share}).run)
 	}
 }
 
-func (b *batch) attempt(index int, opts *Options, card int) Outcome {
-	if b.jobs[index] == nil {
-		return Outcome{Index: index, Err: fmt.Errorf("job %d is nil", index)}
+// shareMemory divides the memory among the threads, and the lanes of so many cards.
+func (b *batch) shareMemory(cards int) {
+	b.share.Store(max(1, b.opts.MaxMemory/int64(max(1, min(b.solvers+pipeline.Lanes*cards, len(b.jobs))))))
+}
+
+// turn is a job under way, with what it holds.
+type turn struct {
+	*batch
+	index  int
+	thread bool
+	held   int64 // of the memory
+}
+
+func (t *turn) freeThread() {
+	if t.thread {
+		t.thread = false
+		t.threads.Release(1)
 	}
-	p, err := b.jobs[index](opts.MaxMemory)
+}
+
+// keep gives back all but so much memory.
+func (t *turn) keep(bytes int64) {
+	bytes = min(bytes, t.held)
+	t.memory.Release(t.held - bytes)
+	t.held = bytes
+}
+
+func (t *turn) run() {
+	defer t.freeThread()
+	defer t.keep(0)
+	share, outcome := t.held, t.attempt()
+	if large, ok := errors.AsType[*memory.TooLargeError](outcome.Err); ok && share < t.opts.MaxMemory {
+		t.keep(0)
+		if share = t.opts.MaxMemory; !large.Partial && large.What == "" {
+			share = min(share, 2*memory.Needed(large.Rows, large.Cols))
+		}
+		if t.memory.Acquire(t.ctx, share) != nil {
+			return
+		}
+		t.held = share
+		outcome = t.attempt()
+	}
+	t.out <- outcome
+}
+
+func (t *turn) attempt() (outcome Outcome) {
+	outcome.Index = t.index
+	defer workers.Catch(&outcome.Err)
+	if t.jobs[t.index] == nil {
+		return Outcome{Index: t.index, Err: fmt.Errorf("job %d is nil", t.index)}
+	}
+	p, err := t.jobs[t.index](t.held)
 	if err != nil {
-		return Outcome{Index: index, Err: err}
+		return Outcome{Index: t.index, Err: err}
 	}
-	outcome := Outcome{Index: index, Problem: p}
-	solve := func(device int) error {
+	opts := t.opts
+	if outcome.Problem, opts.MaxMemory = p, t.held; opts.cards != nil {
+		opts.cards = &pipeline.Claimant{Only: opts.cards.Only, Claims: func() { t.makeWay(p) }}
+	}
+	if t.cards == nil {
+		outcome.Result, outcome.Err = Solve(t.ctx, p, &opts)
+		return outcome
+	}
+	outcome.Err = t.cards.solve(func(device int) (err error) {
+		defer workers.Catch(&err) // here too, so that the lane is released
+		t.freeThread()
 		opts.Device = device
-		outcome.Result, err = Solve(b.ctx, p, opts)
+		outcome.Result, err = Solve(t.ctx, p, &opts)
 		return err
-	}
-	if b.cards == nil {
-		outcome.Err = solve(0)
-	} else {
-		outcome.Err = b.cards.solve(card, solve)
-	}
+	})
 	return outcome
+}
+
+// makeWay lets the next job start, once Auto has given this one a card. The lanes have shares of the memory from then
+// on.
+func (t *turn) makeWay(p *model.Problem) {
+	devices, _ := Devices() // it has just listed them
+	t.shareMemory(cmp.Or(len(t.opts.cards.Only), len(devices)))
+	t.keep(max(t.share.Load(), 2*memory.Needed(p.Dims())))
+	t.freeThread()
 }

@@ -5,7 +5,9 @@ import (
 	"log/slog"
 	"sync"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/pipeline"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/card"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
@@ -13,63 +15,78 @@ import (
 // problem on which all fail counts against none.
 const mostFailures = 3
 
-// cards shares the GPUs of a batch among its workers. One that is broken or full fails fast, and would otherwise take
-// most of the jobs.
+// cards shares the GPUs of a batch whose engine needs one. A GPU that is broken or full fails fast, and would otherwise
+// take most of the jobs.
 type cards struct {
 	devices []int
-	turns   []sync.Mutex
 	log     *slog.Logger
+	alone   []sync.RWMutex // a solve that needs all of a card's memory holds it for writing
 
 	lock     sync.Mutex
+	freed    sync.Cond
+	running  []int
 	failures []int
 	retired  []bool // never all: only a card that serves retires another
 }
 
 func newCards(devices []int, log *slog.Logger) *cards {
 	count := len(devices)
-	return &cards{
-		devices: devices, turns: make([]sync.Mutex, count), log: log,
-		failures: make([]int, count), retired: make([]bool, count),
+	c := &cards{
+		devices: devices, log: log, alone: make([]sync.RWMutex, count),
+		running: make([]int, count), failures: make([]int, count), retired: make([]bool, count),
 	}
+	c.freed.L = &c.lock
+	return c
 }
 
-// serves reports whether a card's workers should take new jobs.
-func (c *cards) serves(card int) bool {
-	c.lock.Lock()
-	defer c.lock.Unlock()
-	return !c.retired[card]
-}
-
-// solve runs a solve on a card when its turn comes, and while the device fails, on the others. The error is theirs.
-func (c *cards) solve(first int, run func(device int) error) error {
+// solve runs a solve on a card that has a lane free, and while the device fails, on the others. The error is theirs.
+func (c *cards) solve(run func(device int) error) error {
 	failed := map[int]error{}
 	var all []error
-	for _, card := range c.order(first) {
-		c.turns[card].Lock()
-		err := run(c.devices[card])
-		c.turns[card].Unlock()
-		if err == nil {
-			c.record(card, failed)
+	for range c.devices {
+		k := c.take(failed)
+		c.alone[k].RLock()
+		err := run(c.devices[k])
+		if c.alone[k].RUnlock(); errors.Is(err, card.ErrFull) {
+			c.alone[k].Lock()
+			err = run(c.devices[k])
+			c.alone[k].Unlock()
+		}
+		if c.leave(k); err == nil {
+			c.record(k, failed)
 		}
 		if err == nil || !blamesDevice(err) {
 			return err
 		}
-		failed[card], all = err, append(all, err)
+		failed[k], all = err, append(all, err)
 	}
 	return errors.Join(all...)
 }
 
-// order returns the cards from the given one on, with those that are retired as a last resort.
-func (c *cards) order(first int) (cards []int) {
-	var last []int
-	for k := range c.devices {
-		if card := (first + k) % len(c.devices); c.serves(card) {
-			cards = append(cards, card)
-		} else {
-			last = append(last, card)
+// take waits for a lane on the least busy card that has not failed, with those that are retired as a last resort.
+func (c *cards) take(failed map[int]error) int {
+	c.lock.Lock()
+	defer c.lock.Unlock()
+	for ; ; c.freed.Wait() {
+		best := -1
+		for k := range c.devices {
+			if failed[k] == nil && (best < 0 || c.retired[best] && !c.retired[k] ||
+				c.retired[best] == c.retired[k] && c.running[k] < c.running[best]) {
+				best = k
+			}
+		}
+		if c.running[best] < pipeline.Lanes {
+			c.running[best]++
+			return best
 		}
 	}
-	return append(cards, last...)
+}
+
+func (c *cards) leave(k int) {
+	c.lock.Lock()
+	defer c.lock.Unlock()
+	c.running[k]--
+	c.freed.Broadcast()
 }
 
 // record notes that a card has solved a problem on which others failed.
@@ -77,10 +94,10 @@ func (c *cards) record(solver int, failed map[int]error) {
 	c.lock.Lock()
 	defer c.lock.Unlock()
 	c.failures[solver] = 0
-	for card, err := range failed {
-		if c.failures[card]++; c.failures[card] >= mostFailures && !c.retired[card] && !c.retired[solver] {
-			c.retired[card] = true
-			c.log.Warn("retiring a device", "device", c.devices[card], "error", err)
+	for k, err := range failed {
+		if c.failures[k]++; c.failures[k] >= mostFailures && !c.retired[k] && !c.retired[solver] {
+			c.retired[k] = true
+			c.log.Warn("retiring a device", "device", c.devices[k], "error", err)
 		}
 	}
 }

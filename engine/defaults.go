@@ -6,25 +6,21 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"time"
 
-	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/engine/internal/pipeline"
+	"github.com/gpusimplex/gpusimplex/engine/internal/plan"
 	"github.com/gpusimplex/gpusimplex/host/verify"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
-// The names of the driver's rules and methods.
-var (
-	rules = []Rule{
-		driver.Bland: Bland, driver.Dantzig: Dantzig, driver.GreatestIncrement: GreatestIncrement,
-		driver.LeastRecent: LeastRecent, driver.Partial: Partial, driver.PartialDynamic: PartialDynamic,
-		driver.SteepestEdge: SteepestEdge, driver.Devex: Devex,
-	}
-	methods = []Method{driver.Primal: Primal, driver.Dual: Dual}
-)
-
 // Rules lists the pivoting rules, without AutoRule.
-func Rules() []Rule { return slices.Clone(rules) }
+func Rules() (rules []Rule) {
+	for _, name := range lp.RuleNames {
+		rules = append(rules, Rule(name))
+	}
+	return rules
+}
 
 // withDefaults returns valid options with every choice made that does not depend on the model.
 func (o *Options) withDefaults() Options {
@@ -35,7 +31,7 @@ func (o *Options) withDefaults() Options {
 	opts := *cmp.Or(o, &Options{})
 	opts.Rule, opts.Method = cmp.Or(opts.Rule, AutoRule), cmp.Or(opts.Method, AutoMethod)
 	if cmp.Or(opts.Engine, Auto) == Auto {
-		opts.Engine = autoEngine(opts.Logger)
+		opts.Engine, opts.cards = CPU, anyCard(opts.Device) // until a plan says otherwise
 	}
 	if opts.Engine == Offload || opts.Engine == Reference {
 		if opts.Method = Primal; opts.Rule == AutoRule {
@@ -58,26 +54,26 @@ func (o *Options) tolerances() verify.Tolerances {
 	return verify.Tolerances{Feasibility: o.FeasibilityTolerance, Optimality: o.OptimalityTolerance}
 }
 
-// config translates the options for the driver, when some iterations are spent already.
-func (s *Solver) config(spent int) driver.Config {
-	o := &s.opts
-	config := driver.Config{
-		Segment: o.SegmentSize, NoScale: o.NoScale, Tolerances: o.tolerances(), Iterations: o.IterationLimit - spent,
-		Log: o.Logger, Threads: o.Threads, Memory: max(1, o.MaxMemory-memory.Needed(s.a.Rows, s.a.Cols)),
+// forPipeline translates options that have their defaults.
+func (o *Options) forPipeline() pipeline.Options {
+	engines := map[Kind]plan.Engine{CUDA: plan.CUDA, Offload: plan.Offload, Reference: plan.Reference}
+	starts := map[Start]plan.Start{SlackStart: plan.Slack, GuessStart: plan.Guess, InteriorStart: plan.Interior}
+	opts := pipeline.Options{
+		Options: plan.Options{
+			Engine: cmp.Or(o.onCPU, engines[o.Engine]), Start: starts[o.Start],
+			Method:  lp.Method(slices.Index([]Method{lp.Primal: Primal, lp.Dual: Dual}, o.Method)),
+			Rule:    lp.Rule(slices.Index(lp.RuleNames[:], string(o.Rule))),
+			NoScale: o.NoScale, NoPresolve: o.NoPresolve, Trace: o.Trace != nil,
+			Feasibility: o.FeasibilityTolerance, Optimality: o.OptimalityTolerance, Memory: o.MaxMemory,
+		},
+		Segment: o.SegmentSize, Threads: o.Threads, Device: o.Device, Iterations: o.IterationLimit,
+		TimeLimit: o.TimeLimit, Log: o.Logger, Cards: o.claimant(),
 	}
-	if k := slices.Index(rules, o.Rule); k >= 0 {
-		config.Rule = new(driver.Rule(k))
+	if progress := o.Progress; progress != nil {
+		opts.Progress = func(p lp.Progress) { progress(Progress(p)) }
 	}
-	if k := slices.Index(methods, o.Method); k >= 0 {
-		config.Method = new(driver.Method(k))
+	if trace := o.Trace; trace != nil {
+		opts.Pivot = func(p lp.Pivot) { trace(Pivot(p)) }
 	}
-	if o.Trace != nil {
-		config.Trace = func(p driver.Pivot) { o.Trace(Pivot(p)) }
-	}
-	if o.Progress != nil {
-		config.Progress = func(iterations int, objective, infeasibility float64) {
-			o.Progress(Progress{spent + iterations, objective, infeasibility, time.Since(s.started)})
-		}
-	}
-	return config
+	return opts
 }

@@ -15,7 +15,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
@@ -80,8 +81,9 @@ func TestLargeModelsStartFromAGuess(t *testing.T) {
 	} {
 		p := conformance.Generate(t, family, size[0], size[1], 2).Problem
 		cold := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Method: engine.Dual})
-		one := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Threads: 1})
-		three := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Threads: 3})
+		one := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Start: engine.GuessStart, Threads: 1})
+		three := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Start: engine.GuessStart, Threads: 3})
+		require.NotNil(t, one.Guess, family)
 		conformance.RequireAnswer(t, model.Optimal, cold.Objective, one, family)
 		require.Less(t, one.Iterations, cold.Iterations/3, family)
 		require.Equal(t, one.Solution, three.Solution, family)
@@ -218,8 +220,10 @@ func TestAWildGuessIsLeft(t *testing.T) {
 	}
 	want := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Method: engine.Dual})
 	for _, off := range []bool{false, true} {
-		got := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, NoPresolve: off})
+		got := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, NoPresolve: off, Start: engine.GuessStart})
 		conformance.RequireAnswer(t, model.Optimal, want.Objective, got)
+		require.EqualValues(t, engine.GuessStart, got.Plans[0].Start)
+		require.EqualValues(t, lp.BadStart, got.Plans[0].Outcome)
 		require.Nil(t, got.Guess)
 	}
 }

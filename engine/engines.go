@@ -1,41 +1,38 @@
 package engine
 
 import (
+	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
-	"sync"
 
-	"github.com/gpusimplex/gpusimplex/engine/internal/cpu"
-	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/pipeline"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
-// Engines lists the engines of this build. Auto means the first, or CPU if that needs a GPU and Devices finds none.
+// Engines lists the engines of this build. Auto chooses between CUDA, if it is listed, and CPU.
 func Engines() []Kind { return slices.Concat(deviceEngines, []Kind{CPU, Reference}) }
 
-// noGPU returns why Auto cannot take a GPU. It is the first call to load the driver.
-var noGPU = sync.OnceValue(func() error {
-	_, err := Devices()
-	return err
-})
-
-// autoEngine returns what Auto means on this machine. The log may be nil.
-func autoEngine(log *slog.Logger) Kind {
-	if len(deviceEngines) == 0 {
-		return CPU
+// anyCard returns what Auto may use besides the CPU, or nil. Device 0 is the default, and so names no card.
+func anyCard(device int) *pipeline.Claimant {
+	switch {
+	case !pipeline.HasCUDA:
+		return nil
+	case device > 0:
+		return &pipeline.Claimant{Only: []int{device}}
 	}
-	err := noGPU()
-	if err == nil {
-		return CUDA
-	}
-	if log != nil {
-		log.Info("taking the cpu engine", "reason", err)
-	}
-	return CPU
+	return &pipeline.Claimant{}
 }
 
-// VectorPath names the instructions that the CPU engine uses on this processor: "avx512", "avx2" or "portable".
+// claimant returns one for a single solver, or nil.
+func (o *Options) claimant() *pipeline.Claimant {
+	if o.cards == nil || o.Engine != CPU {
+		return nil
+	}
+	return new(*o.cards)
+}
+
+// VectorPath names the instructions that the CPU engine uses on this processor: "avx512", "avx2", "neon" or
+// "portable".
 func VectorPath() string { return simd.Path() }
 
 const howToBuild = `run "make cuda" in the source folder and use bin/gpusimplex-cuda, or build with "-tags cuda"`
@@ -47,10 +44,18 @@ func available(kind Kind) error {
 	return fmt.Errorf("the %s engine is not in this build: %s", kind, howToBuild)
 }
 
-// open starts an engine that the driver can run, which may use the given bytes of host memory.
-func open(o *Options, memory int64) (driver.Engine, Device, error) {
-	if o.Engine == CPU {
-		return cpu.New(o.Threads, memory, nil), Device{}, nil
+// Devices lists the GPUs. The error says what is missing: the cuda build tag, the driver, cuBLAS or a GPU.
+func Devices() ([]Device, error) {
+	if !pipeline.HasCUDA {
+		return nil, errors.New("this build cannot use a GPU: " + howToBuild)
 	}
-	return openOnDevice(o, memory)
+	found, err := pipeline.Devices()
+	var devices []Device
+	for _, device := range found {
+		devices = append(devices, Device(device))
+	}
+	return devices, err
 }
+
+// deviceEngines lists the engines of this build that use a GPU.
+var deviceEngines = map[bool][]Kind{true: {CUDA, Offload}}[pipeline.HasCUDA]

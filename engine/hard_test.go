@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/host/modelfile"
 	"github.com/gpusimplex/gpusimplex/host/verify"
@@ -26,6 +26,7 @@ var hardOptions = []engine.Options{
 	{Threads: 1, NoPresolve: true},
 	{Threads: 1, NoPresolve: true, Method: engine.Primal},
 	{Threads: 1, Method: engine.Dual},
+	{Threads: 1, Start: engine.InteriorStart},
 }
 
 func TestHardFiles(t *testing.T) {
@@ -71,7 +72,10 @@ func TestHardFamiliesAgreeWithExactArithmetic(t *testing.T) {
 			}
 		}
 		t.Logf("%s: numerical errors in %d models, by options: %v", family.Name, count, unsettled)
-		require.Less(t, slices.Max(unsettled), count/3, family.Name)
+		// These are the shares in docs/testing.md. A part of the seeds may exceed them by two standard deviations.
+		expected := float64(count) * map[string]float64{"nearly parallel rows": 0.014, "polynomial fit": 0.13}[family.Name]
+		spread := 2 * math.Sqrt(expected*float64(1000-count)/1000)
+		require.LessOrEqual(t, float64(slices.Max(unsettled)), math.Ceil(expected+spread), family.Name)
 	}
 }
 

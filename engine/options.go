@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/pipeline"
+	"github.com/gpusimplex/gpusimplex/engine/internal/plan"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
@@ -15,7 +17,7 @@ type Kind string
 
 // The engines. CUDA and Offload exist only in a build with the cuda tag.
 const (
-	Auto      Kind = "auto"      // CUDA if the build has it and the machine has a GPU, otherwise CPU
+	Auto      Kind = "auto"      // CUDA where a GPU is estimated to pay and can be used, otherwise CPU
 	CPU       Kind = "cpu"       // vector units and threads
 	CUDA      Kind = "cuda"      // everything resident on a GPU
 	Offload   Kind = "offload"   // the host iterates and a GPU prices: the baseline, primal only
@@ -48,11 +50,23 @@ const (
 	Dual       Method = "dual"
 )
 
+// Start names a way to find the first basis. A basis that is given, or that a Solver has, comes before any.
+type Start string
+
+// The starts. One that goes badly gives way to another, and never affects what is verified.
+const (
+	AutoStart     Start = "auto"     // by estimated cost; SlackStart if a Method or a Rule is named
+	SlackStart    Start = "slack"    // every row's slack is basic
+	GuessStart    Start = "guess"    // from a first-order method
+	InteriorStart Start = "interior" // from an interior-point method, with a crossover
+)
+
 // Options configures a solve. The zero value of each field is its default, and a nil *Options is all defaults.
 type Options struct {
 	Engine Kind
 	Rule   Rule
 	Method Method
+	Start  Start
 
 	// SegmentSize is the number of variables in a segment of Partial, and the first size of PartialDynamic. The
 	// default is the square root of rows plus columns, rounded up.
@@ -70,7 +84,7 @@ type Options struct {
 	IterationLimit int           // default none
 	Threads        int           // default GOMAXPROCS
 	MaxMemory      int64         // bytes of host memory; default most of what the machine or container has
-	Device         int           // which GPU
+	Device         int           // which GPU; with Auto, 0 lets another stand in
 
 	// Basis is where to start. One that does not fit the model, or is singular, is repaired with a warning.
 	Basis *model.Basis
@@ -79,6 +93,9 @@ type Options struct {
 	Progress func(Progress) // called about ten times a second
 	Trace    func(Pivot)    // called for every pivot, in order
 	Logger   *slog.Logger   // default silent
+
+	onCPU plan.Engine        // the CPU engine's algebra, unless the planner chooses it
+	cards *pipeline.Claimant // for Auto, where the build can use a GPU: what each solve copies
 }
 
 // ErrOptions is wrapped by every error that comes from an option's value, or from options that do not fit together.
@@ -92,7 +109,8 @@ func (o *Options) Validate() error {
 	if err := errors.Join(
 		oneOf("engine", o.Engine, Auto, CPU, CUDA, Offload, Reference),
 		oneOf("method", o.Method, AutoMethod, Primal, Dual),
-		oneOf("rule", o.Rule, append([]Rule{AutoRule}, rules...)...),
+		oneOf("rule", o.Rule, append([]Rule{AutoRule}, Rules()...)...),
+		oneOf("start", o.Start, AutoStart, SlackStart, GuessStart, InteriorStart),
 	); err != nil {
 		return err
 	}

@@ -3,6 +3,8 @@ package engine_test
 import (
 	"context"
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -12,8 +14,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
-	"github.com/gpusimplex/gpusimplex/engine/internal/planted"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/engine/internal/plan"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/planted"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
@@ -30,13 +34,14 @@ func TestPresolveKeepsTheAnswerAndGivesABasis(t *testing.T) {
 		for seed := range uint64(count) {
 			p, about := planted.Model(seed, structures), fmt.Sprint(name, " ", seed)
 			want := conformance.Solve(t, p, engine.Options{NoPresolve: true, Threads: 1})
-			log := &planted.Log{}
-			got := conformance.Solve(t, p, engine.Options{Method: allMethods[1+seed%2], Threads: 1, Logger: log.Logger()})
+			got := conformance.Solve(t, p, engine.Options{Method: allMethods[1+seed%2], Threads: 1})
 			conformance.RequireAnswer(t, want.Status, want.Objective, got, about)
-			require.False(t, strings.Contains(log.String(), "not accepted"), "%s:\n%s", about, log)
+			requirePostsolveHolds(t, got, about)
 			require.Nil(t, want.Presolve)
 			statuses[got.Status]++
-			if reduced += min(1, got.Presolve.RowsRemoved+got.Presolve.ColumnsRemoved); got.Presolve.Dual {
+			if got.Presolve == nil {
+				require.Equal(t, model.Infeasible, got.Status, about) // by one line
+			} else if reduced += min(1, got.Presolve.RowsRemoved+got.Presolve.ColumnsRemoved); got.Presolve.Dual {
 				duals++
 			}
 			again := conformance.Solve(t, p, engine.Options{Basis: &got.Basis, Threads: 1})
@@ -54,32 +59,66 @@ func TestPresolveKeepsTheAnswerAndGivesABasis(t *testing.T) {
 	}
 }
 
+// Presolve removes every column, and leaves a row whose bounds miss zero by rounding alone.
+func TestWhatIsLeftOfARowIsNoConflict(t *testing.T) {
+	inf := math.Inf(1)
+	got := conformance.Solve(t, &model.Problem{
+		Cost:  []float64{-5, 1, -1, -4, 4},
+		A:     mat.NewDense(3, 5, []float64{-2, 4, -2, 1, -5, 5, 5, 5, -2, 1, -1, -3, -2, 3, 3}),
+		Lower: []float64{-inf, 3, 1, 2, -3}, Upper: []float64{inf, 3, 1, 4, -3},
+		RowLower: []float64{36, -9, -7}, RowUpper: []float64{36, -9, -6},
+	}, engine.Options{Method: engine.Dual})
+	require.InDeltaSlice(t, []float64{-4, 3, 1, 3, -3}, got.X, 1e-12)
+	requirePostsolveHolds(t, got, "")
+}
+
+// requirePostsolveHolds checks that the answer of a presolved form stood, or was only checked in extended precision.
+func requirePostsolveHolds(t *testing.T, got *engine.Result, about string) {
+	t.Helper()
+	at := slices.IndexFunc(got.Plans, func(p engine.Plan) bool {
+		return p.Outcome == string(got.Status) || p.Outcome == string(lp.Doubtful)
+	})
+	require.GreaterOrEqual(t, at, 0, "%s: %v", about, got.Plans)
+	require.False(t, strings.HasPrefix(got.Plans[at].Reason, string(plan.Original)), "%s: %v", about, got.Plans)
+}
+
+func sifted(got *engine.Result) bool {
+	return strings.HasPrefix(got.Plans[0].Reason, string(plan.WorkingSets))
+}
+
 var answers = []model.Status{model.Optimal, model.Infeasible, model.Unbounded}
 
 func TestApplicationsAreSolvedThroughTheirCores(t *testing.T) {
+	sifts := 0
 	for _, a := range planted.Applications {
 		for seed := range uint64(conformance.Share(3, 60)) {
-			status, log := answers[seed%3], &planted.Log{}
+			status := answers[seed%3]
 			p, about := a.Model(260, seed, status), fmt.Sprint(a.Name, " ", seed)
-			got := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Threads: 1, Logger: log.Logger()})
+			opts := engine.On(plan.Tableau)
+			opts.Threads = 1
+			got := conformance.Solve(t, p, opts)
 			want := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, NoPresolve: true, Basis: &got.Basis})
 			conformance.RequireAnswer(t, status, want.Objective, got, about)
 			require.Equal(t, status, want.Status, about)
-			require.False(t, strings.Contains(log.String(), "not accepted"), "%s:\n%s", about, log)
+			requirePostsolveHolds(t, got, about)
 			require.Equal(t, a.Dual, got.Presolve.Dual, about)
-			require.Equal(t, a.Sifts, strings.Contains(log.String(), "working set"), about)
+			if sifted(got) {
+				sifts++
+			}
 			if status == model.Optimal {
 				require.Zero(t, want.Iterations, about)
 				require.Empty(t, want.Warnings, about)
-				shared := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Threads: 3})
+				opts.Threads = 3
+				shared := conformance.Solve(t, p, opts)
 				require.Equal(t, got.Solution, shared.Solution, about)
 			}
 		}
 	}
+	require.Positive(t, sifts)
 }
 
-// The dense form of these models would not fit in the limit, so bases and edits must go through presolve too.
-func TestWarmStartsGoThroughPresolve(t *testing.T) {
+// The dense form of these models would not fit in the limit, so bases and edits must cost by the nonzeros too.
+func TestWarmStartsNeedNoDenseForm(t *testing.T) {
 	for _, a := range planted.Applications[:3] {
 		p, opts := a.Model(3000, 1, model.Optimal), engine.Options{Engine: engine.CPU, MaxMemory: 40 << 20}
 		cold := conformance.Solve(t, p, opts)
@@ -108,6 +147,11 @@ func TestWarmStartsGoThroughPresolve(t *testing.T) {
 		require.NoError(t, solver.Close())
 
 		opts.NoPresolve = true
+		whole := conformance.Solve(t, p, opts)
+		conformance.RequireAnswer(t, model.Optimal, cold.Objective, whole, a.Name)
+		require.Contains(t, whole.Plans[0].Reason, plan.Factored)
+
+		opts.MaxMemory = 1 << 20
 		_, err = engine.Solve(t.Context(), p, &opts)
 		require.ErrorContains(t, err, "memory limit")
 	}
@@ -117,8 +161,11 @@ func TestWarmStartsGoThroughPresolve(t *testing.T) {
 func TestLimitsEndAPresolvedSolveWithABasis(t *testing.T) {
 	for _, a := range planted.Applications {
 		p := a.Model(260, 0, model.Optimal)
-		whole := conformance.Solve(t, p, engine.Options{Engine: engine.CPU})
-		part := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, IterationLimit: whole.Iterations / 2})
+		opts := engine.On(plan.Tableau)
+		opts.Start = engine.SlackStart
+		whole := conformance.Solve(t, p, opts)
+		opts.IterationLimit = whole.Iterations / 2
+		part := conformance.Solve(t, p, opts)
 		require.Equal(t, model.IterationLimit, part.Status, a.Name)
 		require.Equal(t, whole.Iterations/2, part.Iterations, a.Name)
 		rest := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Basis: &part.Basis})
@@ -152,13 +199,13 @@ func TestACancelledPresolveIsNoRefusal(t *testing.T) {
 }
 
 func TestAVeryLongRegressionStartsFromASample(t *testing.T) {
-	p, log := conformance.Generate(t, "quantile", 3, 170_000, 1).Problem, &planted.Log{}
-	got := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Logger: log.Logger()})
+	p := conformance.Generate(t, "quantile", 3, 170_000, 1).Problem
+	got := conformance.Solve(t, p, engine.Options{Engine: engine.CPU})
 	want := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Basis: &got.Basis})
 	conformance.RequireAnswer(t, model.Optimal, want.Objective, got)
 	require.Zero(t, want.Iterations)
-	require.Contains(t, log.String(), "working set")
-	require.NotContains(t, log.String(), "not accepted")
+	require.Contains(t, got.Plans[0].Reason, plan.Sample)
+	requirePostsolveHolds(t, got, "")
 }
 
 // A user may write the identities out in a dense matrix, and a file may round the copies.

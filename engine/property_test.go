@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
@@ -145,8 +145,8 @@ func TestEquivalentModelsHaveTheSameAnswer(t *testing.T) {
 // Numbers at the ends of float64's range may leave no answer, but never a wrong one, a panic or a hang.
 func TestExtremeNumbersEndCleanly(t *testing.T) {
 	extremes := []float64{1e308, -1e308, 5e-324, 1e-200, 1e150, -1e30, 1e19}
-	answered := 0
-	for seed := range uint64(conformance.Share(300, 5000)) {
+	answered, count := 0, conformance.Share(300, 5000)
+	for seed := range uint64(count) {
 		r, p := rand.New(rand.NewPCG(seed, 2)), conformance.SmallModel(seed)
 		for range 1 + r.IntN(3) {
 			list := [][]float64{p.Cost, p.Lower, p.RowUpper, p.A.(*mat.Dense).RawMatrix().Data}[r.IntN(4)]
@@ -159,5 +159,6 @@ func TestExtremeNumbersEndCleanly(t *testing.T) {
 			answered++
 		}
 	}
-	require.Greater(t, answered, 150)
+	t.Log(answered, "of", count)
+	require.Greater(t, answered, count*8/10)
 }

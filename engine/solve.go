@@ -7,15 +7,15 @@
 package engine
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"reflect"
 	"time"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/engine/internal/pipeline"
 	"github.com/gpusimplex/gpusimplex/host/model"
-	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
+	"github.com/gpusimplex/gpusimplex/internal/twin"
 )
 
 // Solve solves p, which it does not change. An infeasible or unbounded problem is a status of the result, as are a
@@ -27,7 +27,6 @@ func Solve(ctx context.Context, p *model.Problem, opts *Options) (*Result, error
 	if err != nil {
 		return nil, err
 	}
-	s.once = true
 	result, err := s.solve(ctx, started)
 	if err := errors.Join(err, s.Close()); err != nil {
 		return nil, err
@@ -36,43 +35,45 @@ func Solve(ctx context.Context, p *model.Problem, opts *Options) (*Result, error
 	return result, nil
 }
 
-// newSolver checks the options, and returns a Solver that shares the problem's storage.
-func newSolver(p *model.Problem, opts *Options) (*Solver, error) {
+// newSolver checks the options and the problem, and returns a Solver that shares the problem's storage.
+func newSolver(p *model.Problem, opts *Options) (_ *Solver, err error) {
+	defer memory.Recover(&err)
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
-	s := &Solver{opts: opts.withDefaults(), problem: p}
-	return s, available(s.opts.Engine)
+	o := opts.withDefaults()
+	if err := available(o.Engine); err != nil {
+		return nil, err
+	}
+	session, err := pipeline.Open(p, o.Basis, o.forPipeline())
+	return &Solver{session: session, opts: o}, err
 }
 
-// validate checks the problem, once, and replaces it by a shallow copy with its matrix by columns.
-func (s *Solver) validate() error {
-	p := s.problem
-	if s.valid {
-		return nil
+func (s *Solver) solve(ctx context.Context, started time.Time) (_ *Result, err error) {
+	defer memory.Recover(&err)
+	r, err := s.session.Solve(ctx, started)
+	if err != nil {
+		return nil, err
 	}
-	if p == nil {
-		return p.Validate()
+	result := &Result{
+		Solution: r.Solution, Residuals: r.Residuals, Engine: s.opts.Engine, Method: Dual, Rule: SteepestEdge,
+		Device: Device(r.Device), Presolve: (*Presolve)(r.Presolve), Guess: (*Guess)(r.Guess), Iterations: r.Iterations,
+		Time: time.Since(started), PricingTime: r.PricingTime, Transfers: Transfers(r.Transfers),
+		Warnings: append(r.Warnings, twin.Warnings()...),
 	}
-	own := *p
-	if v := reflect.ValueOf(p.A); p.A != nil && (v.Kind() != reflect.Pointer || !v.IsNil()) {
-		rows, cols := p.A.Dims()
-		if !colmajor.ListsNonzeros(p.A) {
-			if err := memory.Check(rows, cols, s.opts.MaxMemory); err != nil {
-				return cmp.Or(p.Validate(), err)
-			}
-		}
-		if s.a = colmajor.View(p.A, rows, cols); rows > 0 && cols > 0 {
-			own.A = s.a.Gonum() // so that it is converted only once
-		}
+	for _, plan := range r.Plans {
+		result.Plans = append(result.Plans, Plan(plan))
 	}
-	if err := own.Validate(); err != nil {
-		return err
+	if result.Engine == CPU && result.Device != (Device{}) {
+		result.Engine = CUDA
 	}
-	if rows, cols := p.Dims(); p.A == nil || rows == 0 || cols == 0 {
-		s.a, own.A = colmajor.View(nil, rows, cols), nil
-		own.RowLower, own.RowUpper = rowBounds(p) // they alone give the number of rows now
+	if r.Method == lp.Primal {
+		result.Method = Primal
 	}
-	s.problem, s.basis, s.valid = &own, s.opts.Basis, true
-	return nil
+	if r.Rule != lp.AnyRule {
+		result.Rule = Rule(lp.RuleNames[r.Rule])
+	}
+	s.opts.Logger.InfoContext(ctx, "solved", "status", result.Status, "objective", result.Objective,
+		"iterations", result.Iterations, "time", result.Time)
+	return result, nil
 }

@@ -9,23 +9,23 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gpusimplex/gpusimplex/engine/internal/stack"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
+	"github.com/gpusimplex/gpusimplex/internal/stacked"
 )
 
-// Stack is Count linear programs of one shape. Its slices are those of a [model.Problem], with the same defaults, and
-// only Cost is required. Each holds either the entries of one LP, which all then share, or those of every LP, one LP
-// after the other.
-type Stack struct {
-	Count, Rows, Cols int
-	Maximize          bool
-
-	Cost               []float64 // Cols entries for an LP
-	A                  []float64 // Rows times Cols, row after row
-	RowLower, RowUpper []float64 // Rows
-	Lower, Upper       []float64 // Cols
-}
+// Stack is Count linear programs, each of Rows by Cols, that all minimise or all Maximize. Its slices of float64 are
+// those of a [model.Problem], with the same defaults, and only Cost is required. Each holds either the entries of one
+// LP, which all then share, or those of every LP, one LP after the other:
+//
+//	Cost, Lower, Upper  Cols entries for an LP
+//	RowLower, RowUpper  Rows
+//	A                   Rows times Cols, row after row
+//	ColumnEntries       Rows, which take the place of column ColumnIndex of A
+//	RowEntries          Cols, which take the place of row RowIndex of A
+//
+// The last two are for LPs whose matrices differ in one line. At most one may be given, and A must then be shared.
+type Stack stacked.LPs
 
 // StackOptions configures SolveStack. Threads and MaxMemory are for the whole stack; the other Options are for each
 // LP, and their callbacks may run concurrently.
@@ -35,6 +35,12 @@ type StackOptions struct {
 	// Finished is told how many LPs are finished, about ten times a second and at the end. It runs on the goroutine
 	// that called SolveStack.
 	Finished func(count int)
+
+	// Sparse asks for SparseX and SparseDuals in place of X, ReducedCosts and Duals, which for many long LPs take far
+	// more memory than the stack does.
+	Sparse bool
+
+	Bases bool // asks for the bases
 
 	// Into, unless nil, lends its slices to the result. Each that is long enough is overwritten, in place of a new one.
 	Into *StackResult
@@ -53,8 +59,20 @@ type StackResult struct {
 	ReducedCosts []float64      // Cols
 	Duals        []float64      // Rows
 
+	// On request, one for an LP, which is empty unless that is Optimal.
+	SparseX, SparseDuals [][]Entry // the nonzeros, in order
+	Bases                []model.Basis
+
 	Engine Kind   // never Auto
 	Device Device // the zero Device for an engine that uses none
+
+	Warnings []string // of a GPU that Auto went on without
+}
+
+// Entry is a nonzero of a vector.
+type Entry struct {
+	Index int
+	Value float64
 }
 
 // SolveStack solves the LPs of s, which it neither copies nor changes, and verifies every answer. With the default
@@ -77,11 +95,13 @@ func SolveStack(ctx context.Context, s *Stack, opts *StackOptions) (*StackResult
 	if err := available(o.Engine); err != nil {
 		return nil, err
 	}
-	if err := s.validate(o.MaxMemory); err != nil {
+	asked := *opts
+	asked.Options = o
+	if err := s.validate(&asked); err != nil {
 		return nil, err
 	}
-	run := newStackRun(s, o, opts.Finished, cmp.Or(opts.Into, &StackResult{}))
-	if err := run.solve(ctx); err != nil {
+	run := newStackRun(ctx, s, asked)
+	if err := run.solve(); err != nil {
 		return nil, err
 	}
 	for k, status := range run.result.Status {
@@ -92,13 +112,18 @@ func SolveStack(ctx context.Context, s *Stack, opts *StackOptions) (*StackResult
 	return run.result, nil
 }
 
-// Problem returns LP k, counted from 0, which shares the storage of s. Solve gives it a basis or a certificate. The
-// result is nil if there is no such LP, or if the lengths in s do not fit.
+// Problem returns LP k, counted from 0, which shares the storage of s, apart from a matrix with a line of its own.
+// Solve gives it a certificate. The result is nil if there is no such LP, or if the lengths in s do not fit.
 func (s *Stack) Problem(k int) *model.Problem {
 	if s.validateShape() != nil || k < 0 || k >= s.Count {
 		return nil
 	}
-	return s.problem(func(values []float64, size int) []float64 { return stack.Entries(values, size, k) })
+	whole := *s
+	if lps := (*stacked.LPs)(s); lps.HasLine() {
+		whole.A = make([]float64, s.Rows*s.Cols)
+		lps.Matrices(whole.A, k)
+	}
+	return whole.problem(func(values []float64, size int) []float64 { return stacked.Entries(values, size, k) })
 }
 
 // problem returns the LP made of what part takes from each slice, given the size of one LP's entries.
@@ -119,31 +144,40 @@ func (s *Stack) problem(part func(values []float64, size int) []float64) *model.
 }
 
 // validate checks the lengths, the memory, and the entries that all LPs share.
-func (s *Stack) validate(maxMemory int64) error {
+func (s *Stack) validate(opts *StackOptions) error {
+	maxMemory := opts.MaxMemory
 	if err := s.validateShape(); err != nil {
 		return err
 	}
 	if err := memory.Check(s.Rows, s.Cols, maxMemory); err != nil {
 		return err
 	}
-	if bytes := s.resultBytes(); bytes > maxMemory {
-		return fmt.Errorf("the results of %d LPs need %s, and the memory limit is %s: solve the stack in parts",
-			s.Count, memory.Format(bytes), memory.Format(maxMemory))
+	if bytes := s.resultBytes(opts); bytes > maxMemory {
+		large := &memory.TooLargeError{What: fmt.Sprintf("the result of %d LPs", s.Count), Bytes: bytes, Limit: maxMemory}
+		return fmt.Errorf("%w, ask for a sparse result, or solve the stack in parts", large)
 	}
 	return s.problem(func(values []float64, size int) []float64 {
 		if s.Count == 1 || len(values) != size {
 			return nil
 		}
-		return stack.Entries(values, size, 0)
+		return stacked.Entries(values, size, 0)
 	}).Validate()
 }
 
 // workerBytes returns the memory of one thread: that of a general solve, and as much again for a stack.Solver.
 func (s *Stack) workerBytes() int64 { return 1 + min(memory.Needed(s.Rows, s.Cols), math.MaxInt64/4)*2 }
 
-func (s *Stack) resultBytes() int64 {
-	const scalars = 4 // the status takes two words
-	return int64(min(8*float64(s.Count)*(2*float64(s.Cols)+float64(s.Rows)+scalars), math.MaxInt64/2))
+func (s *Stack) resultBytes(opts *StackOptions) int64 {
+	const scalars, headers = 4, 6 // the status takes two words, as do an Entry and a BasisStatus
+	m, n := float64(s.Rows), float64(s.Cols)
+	words := 2*n + m
+	if opts.Sparse {
+		words = 4*min(m, n) + headers
+	}
+	if opts.Bases {
+		words += 2*(m+n) + headers
+	}
+	return int64(min(8*float64(s.Count)*(words+scalars), math.MaxInt64/2))
 }
 
 func (s *Stack) validateShape() error {
@@ -163,12 +197,31 @@ func (s *Stack) validateShape() error {
 		{"RowUpper", "Rows", len(s.RowUpper), s.Rows},
 		{"Lower", "Cols", len(s.Lower), s.Cols},
 		{"Upper", "Cols", len(s.Upper), s.Cols},
+		{"ColumnEntries", "Rows", len(s.ColumnEntries), s.Rows},
+		{"RowEntries", "Cols", len(s.RowEntries), s.Cols},
 	} {
-		stacked := f.size > 0 && f.have%f.size == 0 && f.have/f.size == s.Count
-		if f.have != f.size && !stacked && (f.have > 0 || f.name == "Cost") {
+		forEach := f.size > 0 && f.have%f.size == 0 && f.have/f.size == s.Count
+		if f.have != f.size && !forEach && (f.have > 0 || f.name == "Cost") {
 			return fmt.Errorf("%w: %s has %d entries, but %s is %d and Count is %d: give %[5]d for all LPs, or for each",
 				model.ErrInvalid, f.name, f.have, f.unit, f.size, s.Count)
 		}
+	}
+	return s.validateLine()
+}
+
+func (s *Stack) validateLine() error {
+	kind, index, count := "column", s.ColumnIndex, s.Cols
+	if len(s.RowEntries) > 0 {
+		kind, index, count = "row", s.RowIndex, s.Rows
+	}
+	switch lps := (*stacked.LPs)(s); {
+	case !lps.HasLine():
+	case len(s.ColumnEntries) > 0 && len(s.RowEntries) > 0:
+		return fmt.Errorf("%w: each LP may have a column or a row of its own, but not both", model.ErrInvalid)
+	case !lps.SharesA():
+		return fmt.Errorf("%w: each LP has a matrix of its own, so it cannot also have a %s", model.ErrInvalid, kind)
+	case index < 0 || index >= count:
+		return fmt.Errorf("%w: there is no %s %d to give to each LP: they have %d", model.ErrInvalid, kind, index, count)
 	}
 	return nil
 }

@@ -2,6 +2,9 @@
 
 package engine
 
-import "context"
+import (
+	"context"
+	"errors"
+)
 
-func (*stackRun) onDevice(context.Context) error { return errNoCUDA }
+func (*stackRun) onDevice(context.Context) error { return errors.ErrUnsupported }

@@ -4,15 +4,16 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
 	"github.com/gpusimplex/gpusimplex/engine/internal/stack"
-	"github.com/gpusimplex/gpusimplex/engine/internal/stack/stacktest"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/stacktest"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
@@ -45,20 +46,96 @@ func TestGeneralSolverTakesOverHardLPs(t *testing.T) {
 }
 
 func TestEnvelopmentStack(t *testing.T) {
-	lps := stacktest.Envelopment(40, 150, 3, 2)
-	result := stacktest.Solve(t, lps, stackOnCPU)
-	for k := range lps.Count {
-		stacktest.RequireRight(t, lps, result, k)
-		require.InDelta(t, 0.5, result.Objective[k], 0.5+1e-9)
+	primal, dual := stacktest.Envelopment(100, 600, 3, 2), stacktest.Multipliers(100, 600, 3, 2)
+	for _, lps := range []stack.LPs{primal, dual} {
+		require.Equal(t, lps.Count, stacktest.RequireEveryForm(t, lps, stackOnCPU)[model.Optimal])
+	}
+	efficiencies := stacktest.Solve(t, primal, stackOnCPU).Objective
+	require.InDeltaSlice(t, efficiencies, stacktest.Solve(t, dual, stackOnCPU).Objective, 1e-9)
+	require.InDelta(t, 1, slices.Max(efficiencies), 1e-9)
+}
+
+// withEachLine returns some LPs as they are, with a column of their own, and with a row.
+func withEachLine(lps stack.LPs) []stack.LPs {
+	return []stack.LPs{lps, stacktest.WithLine(lps, true), stacktest.WithLine(lps, false)}
+}
+
+func TestStackWithALineForEachLP(t *testing.T) {
+	for seed, own := range []stacktest.Own{0, stacktest.Costs, stacktest.All &^ stacktest.Matrix} {
+		for _, lps := range withEachLine(stacktest.Mixed(uint64(seed), 30, 5, 7, own)) {
+			stacktest.RequireEveryForm(t, lps, stackOnCPU)
+			stacktest.RequireEveryForm(t, lps, engine.Options{Engine: engine.CPU, Method: engine.Primal})
+		}
 	}
 }
 
+func TestLongStacks(t *testing.T) {
+	seen := map[model.Status]int{}
+	for seed, own := range []stacktest.Own{stacktest.Costs, stacktest.RowBounds, stacktest.All, stacktest.All} {
+		for _, shape := range [][2]int{{4, 301}, {301, 4}} {
+			for _, lps := range withEachLine(stacktest.Long(uint64(seed), 40, shape[0], shape[1], own)) {
+				for status, count := range stacktest.RequireEveryForm(t, lps, stackOnCPU) {
+					seen[status] += count
+				}
+			}
+		}
+	}
+	require.Len(t, seen, 3)
+}
+
+// sweep returns LPs that are too large for the small-model path, each near the one before.
+func sweep(count int) stack.LPs {
+	lps := stacktest.Gaussian(count, 200, 700, stacktest.Costs|stacktest.RowBounds)
+	for _, values := range [][]float64{lps.Cost, lps.RowUpper} {
+		for size, k := len(values)/count, len(values)/count; k < len(values); k++ {
+			values[k] = values[k-size] + 0.001*values[k]
+		}
+	}
+	return lps
+}
+
+func TestLargeStackStartsWarm(t *testing.T) {
+	for _, lps := range withEachLine(sweep(5)) {
+		require.Equal(t, 5, stacktest.RequireEveryForm(t, lps, stackOnCPU)[model.Optimal])
+	}
+	lps := sweep(8)
+	lps.Cost[3*lps.Cols+5] = math.NaN()
+	result, err := engine.SolveStack(t.Context(), (*engine.Stack)(&lps), &engine.StackOptions{Options: stackOnCPU})
+	require.ErrorContains(t, err, "LP 3: invalid model: the cost of column 5")
+	stacktest.RequireRight(t, lps, result, 4)
+	require.Less(t, slices.Max(result.Iterations[1:]), result.Iterations[0]/2)
+}
+
 func TestStackIsTheSameWhenSolvedConcurrently(t *testing.T) {
+	stacks := []stack.LPs{stacktest.Envelopment(400, 400, 2, 2), stacktest.Multipliers(400, 400, 2, 2), sweep(32)}
 	for _, own := range []stacktest.Own{stacktest.Costs, stacktest.RowBounds, stacktest.All} {
-		lps := stacktest.Mixed(5, 300, 9, 11, own)
+		stacks = append(stacks, stacktest.Mixed(5, 300, 9, 11, own), stacktest.Long(5, 200, 4, 301, own))
+	}
+	stacks = append(stacks, withEachLine(stacktest.Mixed(5, 300, 9, 11, stacktest.Costs))[1:]...)
+	for _, lps := range stacks {
 		one := stacktest.Solve(t, lps, engine.Options{Engine: engine.CPU, Threads: 1})
 		for _, threads := range []int{2, 7} {
 			stacktest.RequireSame(t, one, stacktest.Solve(t, lps, engine.Options{Engine: engine.CPU, Threads: threads}))
+		}
+	}
+}
+
+func TestBadEntryOfALongStackIsNamed(t *testing.T) {
+	const bad = 35
+	for _, shape := range [][2]int{{4, 301}, {301, 4}} {
+		for part := range 7 {
+			lps := stacktest.WithLine(stacktest.Long(1, 40, shape[0], shape[1], stacktest.All), part%2 == 0)
+			line := slices.Concat(lps.ColumnEntries, lps.RowEntries)
+			if part%2 == 0 {
+				lps.ColumnEntries = line
+			} else {
+				lps.RowEntries = line
+			}
+			values := [][]float64{lps.Cost, lps.Lower, lps.Upper, lps.RowLower, lps.RowUpper, line, line}[part]
+			values[len(values)/lps.Count*(bad+1)-1] = math.NaN()
+			result, err := engine.SolveStack(t.Context(), (*engine.Stack)(&lps), &engine.StackOptions{Options: stackOnCPU})
+			require.ErrorContains(t, err, "LP 35: ", "part %d", part)
+			stacktest.RequireRight(t, lps, result, bad+1)
 		}
 	}
 }
@@ -114,6 +191,7 @@ func TestCancelledStackKeepsWhatIsFinished(t *testing.T) {
 func TestBadEntryOfAStackIsNamed(t *testing.T) { stacktest.RequireBadEntriesNamed(t, stackOnCPU) }
 
 func TestBadStacks(t *testing.T) {
+	one, two := []float64{1}, []float64{1, 2}
 	for message, s := range map[string]*engine.Stack{
 		"the stack is nil":                              nil,
 		"cannot have Count -1":                          {Count: -1},
@@ -123,6 +201,11 @@ func TestBadStacks(t *testing.T) {
 		"RowUpper has 1 entries, but Rows is 0":         {Count: 1, RowUpper: []float64{1}},
 		`invalid model: the cost of column 0 ("x0") is`: {Count: 2, Cols: 1, Cost: []float64{math.NaN()}},
 		"solve the stack in parts":                      {Count: math.MaxInt, Cols: 1, Cost: []float64{1}},
+
+		"ColumnEntries has 2 entries": {Count: 3, Rows: 1, Cols: 1, Cost: one, ColumnEntries: two},
+		"there is no row 1 to give":   {Count: 2, Rows: 1, Cols: 1, Cost: one, RowIndex: 1, RowEntries: two},
+		"but not both":                {Count: 2, Rows: 1, Cols: 1, Cost: one, ColumnEntries: two, RowEntries: two},
+		"cannot also have a column":   {Count: 2, Rows: 1, Cols: 1, Cost: one, A: two, ColumnEntries: two},
 	} {
 		result, err := engine.SolveStack(t.Context(), s, &engine.StackOptions{Options: stackOnCPU})
 		require.ErrorContains(t, err, message)
@@ -139,6 +222,22 @@ func BenchmarkStack(b *testing.B) {
 			b.Run(fmt.Sprintf("n=%d/threads=%d", n, threads), func(b *testing.B) {
 				for b.Loop() {
 					stacktest.Solve(b, lps, engine.Options{Engine: engine.CPU, Threads: threads})
+				}
+				b.ReportMetric(float64(b.N*lps.Count)/b.Elapsed().Seconds(), "LPs/s")
+			})
+		}
+	}
+}
+
+func BenchmarkEnvelopment(b *testing.B) {
+	for _, units := range []int{2000, 20_000} {
+		wide, tall := stacktest.Envelopment(units, units, 4, 4), stacktest.Multipliers(units, units, 4, 4)
+		for _, lps := range []stack.LPs{wide, tall} {
+			b.Run(fmt.Sprintf("%d by %d", lps.Rows, lps.Cols), func(b *testing.B) {
+				opts := &engine.StackOptions{Options: engine.Options{Engine: engine.CPU, Threads: 1}, Sparse: true}
+				for b.Loop() {
+					_, err := engine.SolveStack(b.Context(), (*engine.Stack)(&lps), opts)
+					require.NoError(b, err)
 				}
 				b.ReportMetric(float64(b.N*lps.Count)/b.Elapsed().Seconds(), "LPs/s")
 			})

@@ -13,8 +13,9 @@ struct EdgeSums {
   }
 };
 
-KERNEL edge(RESIDENT, Index terms) {
+KERNEL edge(RESIDENT) {
   if (!running(d)) return;
+  const Index terms = delayed(d);
   Control* c = d->control;
   const Side& s = limited(d);
   const double sign = isDual(d) ? -c->sign : c->sign, tolerance = limitedTolerance(d);

@@ -2,9 +2,10 @@
 #pragma once
 
 constexpr int Threads = 128;
-constexpr int MaxWords = 5;
+constexpr int MaxWords = 7;
 constexpr int Bins = 2048;
 constexpr int MaxParts = 128;
+constexpr int Batch = 32;
 
 constexpr double Drop = 1e-14;
 constexpr double Singular = 1e-11;
@@ -93,10 +94,9 @@ static_assert(sizeof(Report) == 24, "Go has another size");
 
 struct Inversion {
   int basic;
-  int first;
   int repaired;
 };
-static_assert(sizeof(Inversion) == 12, "Go has another size");
+static_assert(sizeof(Inversion) == 8, "Go has another size");
 
 struct Measures {
   double primal;
@@ -122,9 +122,32 @@ static_assert(sizeof(Pivot) == 56, "Go has another size");
 struct Meeting {
   int arrived;
   int unused;
-  long long parts[1280];
+  long long parts[1792];
 };
-static_assert(sizeof(Meeting) == 10248, "Go has another size");
+static_assert(sizeof(Meeting) == 14344, "Go has another size");
+
+struct Exchange {
+  double lower[1024];
+  double upper[1024];
+  double terms[8192];
+  int rows[32];
+};
+static_assert(sizeof(Exchange) == 82048, "Go has another size");
+
+struct Run {
+  int first;
+  int source;
+};
+static_assert(sizeof(Run) == 8, "Go has another size");
+
+struct Amendment {
+  long long variable;
+  double scale;
+  double cost;
+  double lower;
+  double upper;
+};
+static_assert(sizeof(Amendment) == 40, "Go has another size");
 
 struct Side {
   long long size;
@@ -171,11 +194,12 @@ struct Device {
   Control* control;
   Report* report;
   Inversion* inversion;
+  Exchange* exchange;
   Measures* measures;
   Pivot* trace;
   Meeting* meeting;
 };
-static_assert(sizeof(Device) == 424, "Go has another size");
+static_assert(sizeof(Device) == 432, "Go has another size");
 constexpr double EntryLimit = 1.073741824e+09;
 constexpr double VectorLimit = 1.152921504606847e+18;
 constexpr double DataLimit = 1.125899906842624e+15;
@@ -230,6 +254,61 @@ struct GuessSelection {
   int counts[256];
 };
 static_assert(sizeof(GuessSelection) == 1040, "Go has another size");
+constexpr int Predict = 0;
+constexpr int Correct = 1;
+constexpr int Centre = 2;
+constexpr int MeetRows = -1;
+constexpr int MeetCosts = -2;
+constexpr double Spread = 10;
+constexpr double FreeWeight = 1000;
+constexpr double LeastWeight = 1e-40;
+constexpr double Clearly = 3;
+constexpr double Decisive = 10000;
+constexpr double PivotNoise = 1e-15;
+constexpr double SafePivot = 1e-09;
+constexpr int CholeskyBlock = 64;
+
+struct InteriorExtent {
+  long long pairs;
+  double gap;
+  double violation;
+  double multiplier;
+  double wrongMultiplier;
+};
+static_assert(sizeof(InteriorExtent) == 40, "Go has another size");
+
+struct InteriorMeasures {
+  double primal;
+  double dual;
+  double product;
+  double objective;
+  double size;
+  double value;
+  double price;
+};
+static_assert(sizeof(InteriorMeasures) == 56, "Go has another size");
+
+struct Interior {
+  double boundUnit;
+  double costUnit;
+  long long first;
+  long long order;
+  double* normal;
+  double* starts;
+  double* x;
+  double* prices;
+  double* weight;
+  double* side;
+  double* diagonal;
+  double* operand;
+  double* product;
+  double* solution;
+  double* back;
+  double* g;
+  double* z;
+  signed char* vanishes;
+};
+static_assert(sizeof(Interior) == 144, "Go has another size");
 
 struct StackArray {
   const double* at;

@@ -17,9 +17,9 @@ KERNEL longStepFlips(RESIDENT) {
   if (stepsLong(d)) listFlips(d, wholeGrid(d));
 }
 
-KERNEL longStepProducts(RESIDENT, Index terms) {
+KERNEL longStepProducts(RESIDENT) {
   if (!stepsLong(d) || d->control->listed == 0) return;
-  const Index listed = d->control->listed, parts = flipParts(d), rows = d->rows.size + terms;
+  const Index terms = delayed(d), listed = d->control->listed, parts = flipParts(d), rows = d->rows.size + terms;
   for (Index tile = blockIdx.x; tile / parts * Threads < rows; tile += gridDim.x) {
     const Index part = tile % parts, i = tile / parts * Threads + threadIdx.x;
     if (i < rows) flipPart(d, part)[i] = flipProduct(d, i, part * listed / parts, (part + 1) * listed / parts);

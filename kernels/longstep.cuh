@@ -29,11 +29,6 @@ struct Crew {
 
 #define CREW_FOR(j, crew) for (Index j = (crew).first + threadIdx.x; j < (crew).end; j += Threads)
 
-struct Total {
-  Index value = 0;
-  __device__ void join(const Total& other) { value += other.value; }
-};
-
 // wholeSlope is the slope in the histogram's units: as many as cannot overflow.
 DEVICE Index wholeSlope(const Device* d) { return (Index(1) << 62) / d->cols.size; }
 

@@ -2,7 +2,7 @@
 // uploaded. Sn holds the reduced costs that have the wrong sign, and zeros.
 #include "reduce.cuh"
 #include "state.cuh"
-#include "turns.cuh"
+#include "scanorder.cuh"
 
 // gatherNonbasic forms A(:, NonBasicList) of the scaled [A I].
 KERNEL gatherNonbasic(double* out, const double* a, const double* scale, const int* nonbasic, Index m, Index n) {
@@ -38,14 +38,14 @@ KERNEL minimumRatios(double* steps, const double* y, const double* sn, const dou
 // weights are 1. Without a list, the positions are in the order of their variables.
 KERNEL chooseEntering(Index* index, Meeting* meeting, const double* sn, const int* nonbasic, const double* factors,
                       Index n, double tolerance, Index rule, Index count, Index size, Index cursor) {
-  const Turns turns{rule, count, size, size, cursor};
+  const ScanOrder order{rule, count, size, size, cursor};
   Best best;
   GRID_FOR(j, n) {
     const double gain = fabs(sn[j]);
     if (!(gain > tolerance)) continue;
     const Index v = nonbasic ? nonbasic[j] : j;
     const double factor = factors ? factors[j] : 1;
-    best.offer(turns.rank(v), rule == GreatestIncrement ? gain * factor : gain * gain / factor, v, j);
+    best.offer(order.rank(v), rule == GreatestIncrement ? gain * factor : gain * gain / factor, v, j);
   }
   if (gridReduce(best, meeting) && leads()) *index = best.at();
 }

@@ -12,7 +12,7 @@ DEVICE double edgeProduct(const Device* d, const Side& s, Index i, Index terms) 
     for (Index k = 0; k < terms; k++) product -= s.panel[k * s.size + i] * d->dots[k];
     return product;
   }
-  double product = d->gram[at * s.size + i];
+  double product = gramEntry(d, i, at);
   for (Index k = 0; k < terms; k++) {
     const double *v = d->gramPanel + k * s.size, *w = v + d->window * s.size;
     product -= v[i] * w[at] + w[i] * v[at];
@@ -23,10 +23,10 @@ DEVICE double edgeProduct(const Device* d, const Side& s, Index i, Index terms) 
 DEVICE void count(const Device* d, int entering, int leaving, double step, double slope) {
   Control* c = d->control;
   d->trace[d->report->pivots++] = Pivot{entering, leaving, fabs(step), c->score, 0, 0, 0, slope};
-  Turns turns = turnsOf(d);
-  turns.advance(entering);
-  c->cursor = turns.cursor;
-  c->size = turns.size;
+  ScanOrder order = scanOrderOf(d);
+  order.advance(entering);
+  c->cursor = order.cursor;
+  c->size = order.size;
   c->budget--;
 }
 
@@ -128,7 +128,7 @@ DEVICE void traceFlips(const Device* d) {
   pivot.flipGain = sums.gain;
 }
 
-KERNEL pivot(RESIDENT, Index terms, Index spread) {
+KERNEL pivot(RESIDENT, Index spread) {
   if (!running(d)) return;
   Control* c = d->control;
   if (c->limit < 0) {
@@ -136,6 +136,7 @@ KERNEL pivot(RESIDENT, Index terms, Index spread) {
     return;
   }
   const Side& s = priced(d);
+  const Index terms = delayed(d);
   Sum probed;
   GRID_FOR(i, s.size) {
     s.alpha[i] = entry(d, s, i, limited(d), c->limit, terms);

@@ -10,8 +10,9 @@ KERNEL openWindow(RESIDENT) {
 }
 
 // greatestIncrement replaces the choice by the column whose whole step improves the objective most.
-KERNEL greatestIncrement(RESIDENT, Index terms) {
+KERNEL greatestIncrement(RESIDENT) {
   if (!running(d)) return;
+  const Index terms = delayed(d);
   Best best;
   COLUMNS_FOR(j, 0, d->cols.size) {
     const double excess = violation(d->cols, j), sign = d->cols.value[j] > 0 ? -1 : 1;

@@ -2,11 +2,11 @@
 #pragma once
 #include "reduce.cuh"
 #include "state.cuh"
-#include "turns.cuh"
+#include "scanorder.cuh"
 
-DEVICE Turns turnsOf(const Device* d) {
+DEVICE ScanOrder scanOrderOf(const Device* d) {
   const Control* c = d->control;
-  return Turns{c->rule, variables(d), c->segment, c->size, c->cursor};
+  return ScanOrder{c->rule, variables(d), c->segment, c->size, c->cursor};
 }
 
 // consider offers position i of the priced side. The weight is 1 for the rules that keep none.
@@ -14,7 +14,7 @@ DEVICE void consider(const Device* d, Index i, Best& best) {
   const Side& s = priced(d);
   const double excess = violation(s, i);
   if (excess > pricedTolerance(d)) {
-    best.offer(turnsOf(d).rank(s.variable[i]), excess * excess / s.weight[i], s.variable[i], i);
+    best.offer(scanOrderOf(d).rank(s.variable[i]), excess * excess / s.weight[i], s.variable[i], i);
   }
 }
 

@@ -2,7 +2,7 @@
 // spread over the kernels of longstep.cu, the last block takes it to its end.
 #include "longstep.cuh"
 
-KERNEL ratio(RESIDENT, Index terms, Index spread) {
+KERNEL ratio(RESIDENT, Index spread) {
   if (!running(d)) return;
   const Control* c = d->control;
   if (!c->longStep) {
@@ -25,5 +25,5 @@ KERNEL ratio(RESIDENT, Index terms, Index spread) {
   __syncthreads();
   listFlips(d, alone);
   __syncthreads();
-  BLOCK_FOR(t, terms) d->dots[d->window + t] = flipProduct(d, d->rows.size + t, 0, c->listed);
+  BLOCK_FOR(t, delayed(d)) d->dots[d->window + t] = flipProduct(d, d->rows.size + t, 0, c->listed);
 }

@@ -22,6 +22,16 @@ KERNEL spread(RESIDENT) {
   }
 }
 
+// restingValues and placeCosts begin the first round, in which cuBLAS multiplies the moves by Y.
+KERNEL restingValues(RESIDENT) {
+  GRID_FOR(j, d->cols.size) d->cols.moves[j] = resting(d, d->cols.variable[j]);
+}
+
+KERNEL placeCosts(RESIDENT) {
+  GRID_FOR(i, d->rows.size) d->rows.moves[i] = d->cost[d->rows.variable[i]];
+  GRID_FOR(j, d->cols.size) d->cols.value[j] = d->cost[d->cols.variable[j]];
+}
+
 // primalResidual has A x in the rows' steps. It gives each logical its row's residual: a basic one takes it at once,
 // and a nonbasic one as a move, which its column of Y, a column of BaseInv, then passes on.
 KERNEL primalResidual(RESIDENT) {
@@ -38,9 +48,6 @@ KERNEL dualResidual(RESIDENT) {
   GRID_FOR(i, d->rows.size) d->rows.moves[i] = reduced(d->rows.variable[i]);
   GRID_FOR(j, n) d->cols.value[j] = reduced(d->cols.variable[j]);
 }
-
-// worse is fmax that keeps a NaN, which must not pass for feasible.
-DEVICE double worse(double a, double b) { return a > b || a != a ? a : b; }
 
 struct Measuring {
   Measures m = {0, 0, 0, 0, 0};

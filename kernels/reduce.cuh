@@ -12,6 +12,14 @@ struct Sum {
   __device__ void join(const Sum& other) { value += other.value; }
 };
 
+struct Total {
+  Index value = 0;
+  __device__ void join(const Total& other) { value += other.value; }
+};
+
+// worse is fmax that keeps a NaN, which must not pass for feasible.
+DEVICE double worse(double a, double b) { return a > b || a != a ? a : b; }
+
 struct Least {
   double value = infinity();
   __device__ void join(const Least& other) { value = fmin(value, other.value); }

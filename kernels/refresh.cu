@@ -1,6 +1,10 @@
-// Refresh. The basic columns are put first, and Gauss-Jordan elimination with partial pivoting among them alone turns
-// those columns of Y into the columns of BaseInv. cuBLAS then forms BaseInv * A for the rest. Both delay their updates,
-// for d->depth columns at a time.
+// Refresh. The basic columns are put first, and Gauss-Jordan elimination among them alone turns those columns of Y into
+// the columns of BaseInv. cuBLAS then forms BaseInv * A for the rest. Both delay their updates, for d->depth columns at
+// a time.
+//
+// The pivots of a batch of columns are chosen by a tournament among the rows, which needs a launch for each round and
+// not for each column (L. Grigori, J. Demmel and H. Xiang, "CALU: a communication optimal LU factorization algorithm",
+// 2011). With the factors of the pivots' block, two triangular solves then give the terms of all its exchanges.
 #include "reduce.cuh"
 #include "state.cuh"
 
@@ -14,7 +18,7 @@ KERNEL arrange(RESIDENT) {
     d->rows.variable[i] = int(n + i);
     d->rows.probe[i] = d->probe[n + i];
   }
-  if (leads()) *d->inversion = Inversion{int(basic), 0, 0};
+  if (leads()) *d->inversion = Inversion{int(basic), 0};
 }
 
 DEVICE double scaled(const Device* d, Index i, int column) {
@@ -30,60 +34,104 @@ KERNEL copyColumns(RESIDENT, Index first, Index end) {
   }
 }
 
-// findPivot computes a column, and chooses its largest entry among the rows whose logical must leave. It counts from
-// the first column of the batch, so that one graph serves them all.
-KERNEL findPivot(RESIDENT, Index inBatch) {
-  const Index q = d->inversion->first + inBatch, terms = q % d->depth;
-  if (q >= d->inversion->basic) return;
-  Best best;
-  GRID_FOR(i, d->rows.size) {
-    const int v = d->rows.variable[i];
-    const double x = d->rows.alpha[i] = entry(d, d->rows, i, d->cols, q, terms);
-    if (v >= d->cols.size && d->states[v] != Basic && fabs(x) > Singular) best.offer(0, fabs(x), v, i);
+// crownWinners records a batch's pivots and their factors, from the rows that the last round has eliminated. The
+// factors have the identity's row and column in the place of a dependent column.
+DEVICE void crownWinners(const Device* d, const double* x, const int* winners, int row, Index first, Index size) {
+  Exchange* e = d->exchange;
+  BLOCK_FOR(at, size * size) {
+    const Index k = at % size, c = at / size;
+    const bool pivoted = winners[k] >= 0 && winners[c] >= 0;
+    const double* own = x + winners[k];
+    if (c <= k) e->lower[c * Batch + k] = pivoted ? own[c * Threads] : c == k;
+    if (c >= k) e->upper[k * Batch + c] = pivoted ? own[c * Threads] / own[k * Threads] : c == k;
   }
-  if (!gridReduce(best, d->meeting) || !leads()) return;
-  d->control->row = best.at();
-  if (!best.found()) {
-    d->states[d->cols.variable[q]] = AtLower;
-    d->inversion->repaired++;
+  for (Index k = 0; k < size; k++) {
+    if (winners[k] == int(threadIdx.x)) {
+      e->rows[k] = row;
+      swapVariables(d, row, first + k);
+    } else if (winners[k] < 0 && leads()) {
+      e->rows[k] = -1;
+      d->states[d->cols.variable[first + k]] = AtLower;
+      d->inversion->repaired++;
+    }
   }
 }
 
-// exchange stores that pivot's term over the basic columns, or zeros if the column depends on the others.
-KERNEL exchange(RESIDENT, Index inBatch) {
-  const Index q = d->inversion->first + inBatch, term = q % d->depth, basic = d->inversion->basic;
-  if (q >= basic) return;
-  const Side &rows = d->rows, &cols = d->cols;
-  const Index r = d->control->row;
-  double *u = rows.panel + term * rows.size, *v = cols.panel + term * cols.size;
-  if (r < 0) {
-    GRID_FOR(i, rows.size) u[i] = 0;
-    GRID_FOR(j, basic) v[j] = 0;
-    return;
+// tournament is a round among so many rows of a list, or of Y if there is none. Each block eliminates the batch's
+// columns in its own rows, with partial pivoting, and lists the pivot rows for the next round. A lone block is the
+// last.
+KERNEL tournament(RESIDENT, Index first, Index size, const int* list, Index count, int* next) {
+  double* x = static_cast<double*>(dynamicShared());  // a column of Threads numbers for each of the batch
+  int* winners = reinterpret_cast<int*>(x + size * Threads);
+  const Index t = threadIdx.x, at = Index(blockIdx.x) * Threads + t;
+  const int row = at >= count ? -1 : list ? list[at] : int(at), v = row < 0 ? -1 : d->rows.variable[row];
+  bool playing = v >= d->cols.size && d->states[v] != Basic;  // its logical must leave
+  for (Index c = 0; playing && c < size; c++) x[c * Threads + t] = d->y[(first + c) * d->rows.size + row];
+  for (Index k = 0; k < size; k++) {
+    Best best;
+    if (playing && fabs(x[k * Threads + t]) > Singular) best.offer(0, fabs(x[k * Threads + t]), v, t);
+    const Index winner = blockReduce(best).at();
+    if (leads()) winners[k] = int(winner);
+    if (gridDim.x > 1 && (t == winner || (winner < 0 && leads()))) next[blockIdx.x * size + k] = winner < 0 ? -1 : row;
+    playing &= t != winner;
+    if (!playing || winner < 0) continue;
+    const double factor = x[k * Threads + t] / x[k * Threads + winner];
+    for (Index c = k + 1; c < size; c++) x[c * Threads + t] -= factor * x[c * Threads + winner];
   }
-  GRID_FOR(i, rows.size) {
-    u[i] = i == r ? -1 : rows.alpha[i];
-    d->y[q * rows.size + i] = 0;
-  }
-  GRID_FOR(j, basic) {
-    v[j] = (j == q ? 1 : entry(d, cols, j, rows, r, term)) / rows.alpha[r];
-    d->y[j * rows.size + r] = 0;
-  }
-  if (!lastBlock(d->meeting)) return;
-  BLOCK_FOR(k, term) rows.panel[k * rows.size + r] = cols.panel[k * cols.size + q] = 0;
-  if (leads()) swapVariables(d, r, q);
+  __syncthreads();
+  if (gridDim.x == 1) crownWinners(d, x, winners, row, first, size);
 }
 
-KERNEL nextBatch(RESIDENT, Index size) {
-  if (leads()) d->inversion->first += int(size);
+// gatherPivots starts the terms of a batch from its columns and its pivot rows, with the identity where those cross. As
+// in a single pivot it erases both, in Y and in the earlier terms, since the new terms alone supply their values.
+KERNEL gatherPivots(RESIDENT, Index first, Index size) {
+  Exchange* e = d->exchange;
+  const Index m = d->rows.size, n = d->cols.size, basic = d->inversion->basic, terms = first % d->depth;
+  GRID_FOR(i, m) {
+    Index own = -1;
+    for (Index k = 0; k < size; k++) own = e->rows[k] == i ? k : own;
+    for (Index k = 0; k < size; k++) {
+      double &stored = d->y[(first + k) * m + i], &u = d->rows.panel[(terms + k) * m + i];
+      u = e->rows[k] < 0 ? 0 : own < 0 ? stored : own == k ? -1 : 0;
+      if (e->rows[k] >= 0) stored = 0;
+    }
+  }
+  GRID_FOR(at, size * basic) {
+    const Index k = at % size, j = at / size, r = e->rows[k];
+    const bool crosses = j >= first && j < first + size && e->rows[j - first] >= 0;
+    d->cols.panel[(terms + k) * n + j] = r < 0 ? 0 : crosses ? j == first + k : d->y[j * m + r];
+    if (r >= 0 && !crosses) d->y[j * m + r] = 0;
+  }
+  GRID_FOR(at, size * terms) {
+    const Index k = at % size, term = at / size, r = e->rows[k];
+    e->terms[term * Batch + k] = r < 0 ? 0 : d->rows.panel[term * m + r];
+    if (r >= 0) d->rows.panel[term * m + r] = 0;
+    d->cols.panel[term * n + first + k] = 0;
+  }
 }
 
 // gatherRows fills the columns' panel with the rows of A that belong to `count` columns of BaseInv from `first` on.
+// Neighbouring threads stay within one column of A.
 KERNEL gatherRows(RESIDENT, Index first, Index count, Index basic) {
-  const Index n = d->cols.size, rest = n - basic;
-  GRID_FOR(e, count * rest) {
-    const Index k = e / rest, j = basic + e % rest, logical = d->cols.variable[first + k];
-    d->cols.panel[k * n + j] = logical < n ? 0 : scaled(d, logical - n, d->cols.variable[j]);
+  const Index n = d->cols.size;
+  GRID_FOR(e, count * (n - basic)) {
+    const Index logical = d->cols.variable[first + e % count];
+    d->cols.panel[e] = logical < n ? 0 : scaled(d, logical - n, d->cols.variable[basic + e / count]);
+  }
+}
+
+// abandon ends a refresh early, at the point that spread listed before it. One block runs it. A basis from the user may
+// have too many basic variables, or too few.
+KERNEL abandon(RESIDENT, int* order) {
+  const Index m = d->rows.size, last = variables(d) - 1;
+  const Index basic = blockList(order, 0, 0, last + 1, [&](Index k) { return d->states[last - k] == Basic; });
+  blockList(order, basic, 0, last + 1, [&](Index k) { return d->states[last - k] != Basic; });
+  BLOCK_FOR(k, last + 1) {
+    const int v = int(last - order[k]);
+    const Side& s = k < m ? d->rows : d->cols;
+    s.variable[k < m ? k : k - m] = v;
+    s.value[k < m ? k : k - m] = k < m ? d->values[v] : d->duals[v];
+    if (k < m) d->states[v] = Basic;
   }
 }
 

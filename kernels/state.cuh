@@ -4,6 +4,7 @@
 
 DEVICE bool isDual(const Device* d) { return d->control->method == Dual; }
 DEVICE bool running(const Device* d) { return d->report->stop == Running; }
+DEVICE Index delayed(const Device* d) { return d->report->pivots; }  // terms: one for each pivot of the window
 DEVICE Index variables(const Device* d) { return d->rows.size + d->cols.size; }
 
 // The side that the method prices, and the one that its ratio test guards.
@@ -14,7 +15,8 @@ DEVICE double limitedTolerance(const Device* d) { return isDual(d) ? d->control-
 
 DEVICE double violation(const Side& s, Index i) { return fmax(s.lower[i] - s.value[i], s.value[i] - s.upper[i]); }
 
-// entry returns Y less its first `terms` delayed terms, at position i along one side and `at` on the other.
+// entry returns Y less its first `terms` delayed terms, at position i along one side and `at` on the other. The terms
+// are read coalesced. A row of Y itself is not, but a transposed copy would double the folds to spare one such read.
 DEVICE double entry(const Device* d, const Side& along, Index i, const Side& other, Index at, Index terms) {
   const double *mine = along.panel + i, *theirs = other.panel + at;
   const Index myStride = along.size, theirStride = other.size;
@@ -22,6 +24,9 @@ DEVICE double entry(const Device* d, const Side& along, Index i, const Side& oth
   for (Index k = 0; k < terms; k++) x -= mine[k * myStride] * theirs[k * theirStride];
   return fabs(x) < Drop ? 0 : x;
 }
+
+// gramEntry lies in the lower triangle, which alone is kept.
+DEVICE double& gramEntry(const Device* d, Index i, Index j) { return d->gram[min(i, j) * priced(d).size + max(i, j)]; }
 
 // stepTo returns the step at which a value that falls at a rate has used up its room below, or above.
 DEVICE double stepTo(double below, double above, double rate, double leastPivot) {

@@ -5,11 +5,11 @@
 DEVICE void storeEdgeTerm(const Device* d, Index i, Index term, double v, double w) {
   const Index size = priced(d).size;
   double* factors = d->gramPanel + term * size + i;
-  factors[0] = factors[2 * d->window * size] = v;
+  factors[0] = v;
   factors[d->window * size] = w;
 }
 
-// storeNothing fills the place of a pivot that did not happen, since the fold takes the whole window.
+// storeNothing gives a bound flip its term.
 DEVICE void storeNothing(const Device* d, const Side& s, Index term) {
   GRID_FOR(i, s.size) {
     s.panel[term * s.size + i] = 0;
@@ -29,7 +29,7 @@ DEVICE void updateWeight(const Device* d, const Side& s, Index i, bool chosen, d
   const double w = (chosen ? 0 : s.steps[i]) - c->weight / 2 * v;
   s.weight[i] = fmax((chosen ? 0 : s.weight[i]) - 2 * v * w, 1 + v * v);
   if (c->gram) {
-    d->gram[c->at * s.size + i] = d->gram[i * s.size + c->at] = 0;
+    gramEntry(d, i, c->at) = 0;
     storeEdgeTerm(d, i, term, v, w);
   }
 }
@@ -62,13 +62,13 @@ DEVICE void updateSide(const Device* d, const Side& s, Index term, Best& best) {
   }
 }
 
-KERNEL update(RESIDENT, Index term) {
-  const bool stopped = !running(d);
+KERNEL update(RESIDENT) {
+  if (!running(d)) return;
+  const Index term = delayed(d) - 1;  // the pivot is counted already
   Best best;
-  if (stopped || d->control->limit < 0) {
+  if (d->control->limit < 0) {
     storeNothing(d, d->rows, term);
     storeNothing(d, d->cols, term);
-    if (stopped) return;
     GRID_FOR(i, d->rows.size) d->rows.value[i] -= d->control->step * d->rows.alpha[i];
     GRID_FOR(j, d->cols.size) consider(d, j, best);
   } else {

@@ -27,19 +27,21 @@ KERNEL weigh(RESIDENT) {
     c->cursor = c->rule == LeastRecent ? -1 : 0;
     c->size = c->segment;
   }
-  if (c->gram) {
-    COLUMNS_FOR(j, 0, s.size) BLOCK_FOR(i, j) d->gram[j * s.size + i] = d->gram[i * s.size + j];
-  }
   if (c->gram || c->rule != SteepestEdge) {
     GRID_FOR(i, s.size) s.weight[i] = 1 + (c->gram ? d->gram[i * s.size + i] : 0);
     return;
   }
+  if (isDual(d)) {  // the edges are rows, and neighbouring threads read neighbouring ones
+    GRID_FOR(i, s.size) {
+      double weight = 1;
+      for (Index k = 0; k < other.size; k++) weight += d->y[k * s.size + i] * d->y[k * s.size + i];
+      s.weight[i] = weight;
+    }
+    return;
+  }
   COLUMNS_FOR(i, 0, s.size) {
     Sum squares;
-    BLOCK_FOR(k, other.size) {
-      const double x = d->y[i * s.stride + k * other.stride];
-      squares.value += x * x;
-    }
+    BLOCK_FOR(k, other.size) squares.value += d->y[i * other.size + k] * d->y[i * other.size + k];
     squares = blockReduce(squares);
     if (leads()) s.weight[i] = 1 + squares.value;
   }

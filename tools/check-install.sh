@@ -1,15 +1,16 @@
 #!/bin/sh
-# Uses the last commit as a stranger would, from a git URL and from the archive of "make dist": a module of their own
+# Uses the last commit as a stranger would, from a git URL and from the source distribution: a module of their own
 # imports the library, and the command is installed. Run "make check-install".
 set -eu
 source=$PWD
-archive=$source/dist/gpusimplex-$(git describe --tags --always).tar.gz
+archive=$1
 module=github.com/gpusimplex/gpusimplex
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 git clone --quiet "file://$source" "$work/clone"
-tar -C "$work" -xzf "$archive"
+mkdir "$work/gpusimplex"
+tar -C "$work/gpusimplex" --strip-components=1 -xzf "$archive"
 for copy in "$work/clone" "$work/gpusimplex"; do
 	cd "$copy"
 	GOBIN="$work/bin" go install ./cmd/gpusimplex

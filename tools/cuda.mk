@@ -3,18 +3,23 @@
 CUDA12 := $(BUILD)/cuda12/nvidia
 CUDA13 := $(BUILD)/cuda13/nvidia/cu13
 NVRTC := $(BUILD)/nvrtc/nvidia/cuda_nvrtc
+ASSEMBLER := $(BUILD)/cuda-ptxas/nvidia/cuda_nvcc/bin/ptxas
 STANDIN := $(BUILD)/standin
 
 WHEELS_cuda12 := nvidia-cuda-runtime-cu12==12.9.79 nvidia-cublas-cu12==12.9.1.4 nvidia-cuda-nvcc-cu12==12.9.86 \
 	nvidia-cuda-cccl-cu12==12.9.27
 WHEELS_cuda13 := nvidia-cuda-runtime==13.0.96 nvidia-cublas==13.1.0.3 nvidia-cuda-crt==13.0.88 nvidia-cuda-cccl==13.0.85
+# All that an install by pip takes. It must stay below 50 MB, so tools/cudabuild declares cuBLAS itself.
+WHEELS_cuda-least := nvidia-cuda-runtime-cu12==12.9.79
+WHEELS_cuda-ptxas := nvidia-cuda-nvcc-cu12==12.9.86
 WHEELS_nvrtc := nvidia-cuda-nvrtc-cu11==11.8.89
 
 $(BUILD)/%/installed:
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check --no-deps --upgrade --target $(@D) $(WHEELS_$*)
 	touch $@
 
-INCLUDE12 := $(foreach part,cuda_runtime cublas cuda_nvcc cuda_cccl,-I$(CUDA12)/$(part)/include)
+FOLDERS12 := $(addprefix $(CUDA12)/,cuda_runtime cublas cuda_nvcc cuda_cccl)
+INCLUDE12 := $(FOLDERS12:%=-I%/include)
 
 # cgo INCLUDES: the environment of a Go command with the cuda tag. Nothing of NVIDIA's is needed to link.
 cgo = CGO_ENABLED=1 CGO_CFLAGS="-O1 -Wno-deprecated-declarations -I$(CURDIR)/cublas/include $(1)"
@@ -23,23 +28,27 @@ cgo = CGO_ENABLED=1 CGO_CFLAGS="-O1 -Wno-deprecated-declarations -I$(CURDIR)/cub
 
 CUDA_HOME ?= /usr/local/cuda
 ifneq ($(wildcard $(CUDA_HOME)/include/cublas_v2.h),)
-GPU_INCLUDE := -I$(CUDA_HOME)/include
+GPU_FOLDERS := $(CUDA_HOME)
 GPU_LIBRARY := $(CUDA_HOME)/lib64
 else
 GPU_WHEELS := $(BUILD)/cuda12/installed
-GPU_INCLUDE := $(INCLUDE12)
+GPU_FOLDERS := $(FOLDERS12)
 GPU_LIBRARY := $(CUDA12)/cublas/lib
 endif
-GPU_ENV := $(call cgo,$(GPU_INCLUDE)) LD_LIBRARY_PATH=$${LD_LIBRARY_PATH:+$$LD_LIBRARY_PATH:}$(GPU_LIBRARY)
+GPU_CGO := CGO_ENABLED=1 CGO_CFLAGS="$$(cat $(BUILD)/gpu/flags)"
+GPU_ENV := $(GPU_CGO) LD_LIBRARY_PATH=$${LD_LIBRARY_PATH:+$$LD_LIBRARY_PATH:}$(GPU_LIBRARY)
 
 .PHONY: cuda standin kernels bindings check-kernels check-cuda test-standin test-gpu link
 
 # What a Go command in GPU_ENV needs.
 link: $(GPU_WHEELS)
+	mkdir -p $(BUILD)/gpu
+	$(GO) run ./tools/cudabuild $(BUILD)/gpu $(GPU_FOLDERS) > $(BUILD)/gpu/flags
+	@echo "CGO_CFLAGS='$$(cat $(BUILD)/gpu/flags)'"
 
 # The program also looks for cuBLAS beside the headers that it was built with.
 cuda: link
-	$(call cgo,$(GPU_INCLUDE)) $(GO) build -tags cuda -ldflags '-r $(GPU_LIBRARY)' -o bin/gpusimplex-cuda ./cmd/gpusimplex
+	$(GPU_CGO) $(GO) build -tags cuda -ldflags '-r $(GPU_LIBRARY)' -o bin/gpusimplex-cuda ./cmd/gpusimplex
 
 DEVICE_TESTS := ./cublas/... ./engine/internal/cuda/... ./engine/internal/offload/...
 
@@ -114,7 +123,8 @@ standin: $(STANDIN_LIBRARIES)
 		-o bin/gpusimplex-standin ./cmd/gpusimplex
 
 test-standin: $(STANDIN_LIBRARIES)
-	$(STANDIN_ENV) $(GO) test -tags cuda -count=1 -race $(TESTFLAGS) $(DEVICE_TESTS) ./tools/standin/...
+	$(STANDIN_ENV) $(GO) test -tags cuda -count=1 -race $(TESTFLAGS) $(DEVICE_TESTS) ./tools/standin/... ./tools/cudabuild
+	$(STANDIN_ENV) $(GO) test -tags cuda -count=1 -run OnTheStandin $(TESTFLAGS) ./cmd/gpusimplex
 
 check-cuda: cuda $(STANDIN_LIBRARIES) $(BUILD)/cuda13/installed
 	($(BINDINGS)) | cmp - cublas/bindings.h

@@ -1,6 +1,6 @@
 # The C interface and the Python package.
 
-.PHONY: library wheel python test-c test-python lint-python check-python bench-python
+.PHONY: library sdist own-wheel wheel python test-c test-python lint-python check-python bench-python
 
 test: test-c test-python
 lint: lint-python
@@ -27,22 +27,36 @@ $(VENV)/installed: python/requirements.txt
 	$(VENV_INSTALL) -r $<
 	touch $@
 
-wheel: $(VENV)/installed $(GPU_WHEELS)
-	rm -f dist/gpusimplex-*.whl
-	GO=$(GO) $(VENV)/bin/python -m hatchling build --target wheel
+# hatch KIND: builds the wheel for this machine, or the source distribution, into a folder of that name.
+hatch = rm -rf $(BUILD)/python/$1 && GO=$(GO) $(VENV)/bin/python -m hatchling build --target $1 -d $(BUILD)/python/$1
+WHEEL := $(BUILD)/python/wheel/*.whl
+
+sdist: $(VENV)/installed
+	$(call hatch,sdist)
+
+own-wheel: $(VENV)/installed $(BUILD)/cuda-least/installed
+	$(call hatch,wheel)
+
+wheel: own-wheel
+	mkdir -p dist
+	cp $(WHEEL) dist
 
 # The tests run on the installed wheel, not on the source.
-python: wheel
-	$(VENV_INSTALL) --force-reinstall dist/gpusimplex-*.whl
+python: own-wheel
+	$(VENV_INSTALL) --force-reinstall $(WHEEL)
 
 test-python: python $(STANDIN_LIBRARIES)
 	STANDIN=$(STANDIN) $(VENV)/bin/pytest --quiet $(PYTESTFLAGS)
 
 lint-python: $(BUILD)/pylint/installed $(VENV)/installed
-	$(BUILD)/pylint/bin/mypy --python-executable $(VENV)/bin/python --exclude python/tests python tools/python
+	$(BUILD)/pylint/bin/mypy --python-executable $(VENV)/bin/python --exclude python/tests python tools/python tools/dist
 
-check-python: wheel
-	PYTHON=$(PYTHON) tools/python/check-install.sh
+CHECK_INSTALL = PYTHON=$(PYTHON) STANDIN=$(STANDIN) tools/python/check-install.sh
+
+check-python: own-wheel sdist $(STANDIN_LIBRARIES)
+	$(CHECK_INSTALL) $(WHEEL)
+	$(CHECK_INSTALL) git+file://$(CURDIR)
+	$(CHECK_INSTALL) $(BUILD)/python/sdist/*.tar.gz
 
 # make bench-python [FILES="folder/*.mps"] [FLAGS="--only overhead"]
 bench-python: python

@@ -21,6 +21,7 @@ type batchCommand struct {
 	opts           engine.BatchOptions
 	out, shardFlag string
 	resume         bool
+	sparse, bases  bool
 
 	shard    shard
 	lines    io.Writer
@@ -69,6 +70,8 @@ The exit code is 1 if any model had an error, and otherwise 3 if any has no answ
 	flags.StringVar(&c.out, "out", "", "write the lines to `file` in place of standard output")
 	flags.BoolVar(&c.resume, "resume", false, "keep the lines that --out has, and solve only the other models")
 	flags.StringVar(&c.shardFlag, "shard", "1/1", "solve only share `I/N` of the models, for I from 1 to N")
+	flags.BoolVar(&c.sparse, "sparse", false, "give only the nonzeros of a stack's x and duals, by their indices")
+	flags.BoolVar(&c.bases, "bases", false, "give the basis of each optimum of a stack")
 	return cmd
 }
 

@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -30,8 +29,10 @@ type journal struct {
 
 // savedLine is what a batch needs from a line of an earlier one. Only an LP of a stack has an index.
 type savedLine struct {
-	errorLine
-	Index *int `json:"index"`
+	File          string       `json:"file"`
+	FormatVersion whole        `json:"format_version"`
+	Status        model.Status `json:"status"`
+	Index         *whole       `json:"index"`
 }
 
 // finishedLPs is the set of a stack's LPs that have a line, at a bit for each. Nil is the empty set.
@@ -80,11 +81,13 @@ func (j *journal) load(resume bool) error {
 			return fmt.Errorf("%s is not empty: add --resume to continue it, or remove it", path)
 		}
 		var saved savedLine
-		switch err = json.Unmarshal(head(line), &saved); {
+		switch err = readJSON(head(line), &saved); {
 		case len(bytes.TrimSpace(line)) == 0:
 		case err != nil && !ended && bytes.HasPrefix([]byte(opening), line[:min(len(line), len(opening))]):
 			return j.continueAt(kept)
-		case err != nil || saved.File == "" || saved.Status == "":
+		case err != nil:
+			return fmt.Errorf("%s:%d: the line is not a result of a batch: %w", path, number, err)
+		case saved.File == "" || saved.Status == "":
 			return fmt.Errorf("%s:%d: the line is not a result of a batch", path, number)
 		case saved.FormatVersion > formatVersion:
 			return fmt.Errorf("%s:%d: format version %d is newer than this program", path, number, saved.FormatVersion)
@@ -118,7 +121,7 @@ func (j *journal) note(saved savedLine) {
 	if j.stacks[j.lastPath] == nil {
 		j.stacks[j.lastPath] = &finishedLPs{words: map[int]uint64{}, unanswered: map[int]model.Status{}}
 	}
-	lps, k := j.stacks[j.lastPath], *saved.Index
+	lps, k := j.stacks[j.lastPath], int(*saved.Index)
 	if lps.words[k>>6] |= 1 << (k & 63); !saved.Status.Answered() {
 		lps.unanswered[k] = saved.Status
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"sync"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
 	"github.com/gpusimplex/gpusimplex/internal/stackfile"
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // stackBatch takes this shard's LPs of one stack from the file to their lines, a chunk at a time.
@@ -31,6 +33,8 @@ type stackBatch struct {
 
 	writing sync.Mutex
 	bar     *progressbar.ProgressBar
+	warned  sync.Once
+	cmd     *cobra.Command
 }
 
 // solveStack writes a line for each LP of the stack that has none, or one for the file if that cannot go on. The
@@ -43,7 +47,7 @@ func (c *batchCommand) solveStack(cmd *cobra.Command, path string, done *finishe
 		for _, name := range file.Ignored {
 			warn(cmd, fmt.Sprintf("%s: the array %.80q is not part of a model, and is ignored", path, name))
 		}
-		err = (&stackBatch{batchCommand: c, path: path, file: file, done: done}).solve(ctx, cmd.ErrOrStderr())
+		err = (&stackBatch{batchCommand: c, path: path, file: file, done: done, cmd: cmd}).solve(ctx, cmd.ErrOrStderr())
 	} else if err == nil {
 		err = errors.New("the file changed while the batch ran")
 	}
@@ -67,38 +71,40 @@ func (b *stackBatch) solve(ctx context.Context, stderr io.Writer) error {
 			b.statuses[status]++
 		}
 	}
-	devices, err := b.devices()
+	devices, err := b.devices(pending)
 	if err != nil {
 		return err
 	}
 	b.bar = newBar(stderr, pending)
 	defer func() { _ = b.bar.Clear() }() // the bar is no reason to fail
 
-	opts, workers := b.opts.Options, max(1, len(devices))
-	opts.Threads = (opts.Threads + workers - 1) / workers
-	opts.MaxMemory = memory.Limit(opts.MaxMemory) / int64(workers)
+	opts, cards := b.opts.Options, max(1, len(devices))
+	opts.Threads = (opts.Threads + cards - 1) / cards
+	opts.MaxMemory = memory.Limit(opts.MaxMemory) / int64(cards)
 	size := b.chunkSize(opts.MaxMemory, len(devices) > 0)
 	if len(devices) == 0 {
-		return b.work(ctx, opts, size)
+		return workers.Resume(b.work(ctx, opts, size))
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	for _, opts.Device = range devices {
 		own := opts
 		group.Go(func() error { return b.work(ctx, own, size) })
 	}
-	return group.Wait()
+	return workers.Resume(group.Wait())
 }
 
-// devices lists the GPUs to use, if the engine uses any.
-func (b *stackBatch) devices() ([]int, error) {
+// devices lists the GPUs to use, if the engine may use any. Auto loads no driver for less than a GPU's chunk, and goes
+// on without one.
+func (b *stackBatch) devices(pending int) ([]int, error) {
 	kind := b.opts.Engine
-	if kind == engine.Auto {
-		kind = engine.Engines()[0]
-	}
-	if kind != engine.CUDA && kind != engine.Offload {
+	auto := kind == engine.Auto && (len(b.opts.Devices) > 0 || pending > b.chunkSize(math.MaxInt64, true))
+	if !auto && kind != engine.CUDA && kind != engine.Offload {
 		return nil, nil
 	}
 	all, err := engine.Devices()
+	if auto {
+		err = nil
+	}
 	var chosen []int
 	for _, device := range all {
 		if len(b.opts.Devices) == 0 || slices.Contains(b.opts.Devices, device.Index) {
@@ -117,12 +123,20 @@ func (b *stackBatch) chunkSize(maxMemory int64, onDevice bool) int {
 		bytes, work = 16*bytes, 16*work
 	}
 	m, n := float64(b.file.Rows), float64(b.file.Cols)
-	each := 8 * (float64(b.file.OwnEntries()) + 2*n + m + 4)
+	results := 2*n + m
+	if b.sparse {
+		results = 4 * min(m, n)
+	}
+	if b.bases {
+		results += 2 * (m + n)
+	}
+	each := 8 * (float64(b.file.OwnEntries()) + results + 4)
 	size := max(fewest, min(bytes/each, work/(1+m*n*min(m, n))))
 	return max(1, int(min(size, float64(maxMemory)/copies/each)))
 }
 
-func (b *stackBatch) work(ctx context.Context, opts engine.Options, size int) error {
+func (b *stackBatch) work(ctx context.Context, opts engine.Options, size int) (err error) {
+	defer workers.Catch(&err)
 	var text []byte
 	var result *engine.StackResult
 	for ctx.Err() == nil {
@@ -136,9 +150,13 @@ func (b *stackBatch) work(ctx context.Context, opts engine.Options, size int) er
 			defer b.writing.Unlock()
 			_, shown = b.bar.Add(count-shown), count
 		}
-		result, err = engine.SolveStack(ctx, stack, &engine.StackOptions{Options: opts, Finished: show, Into: result})
+		asked := &engine.StackOptions{Options: opts, Finished: show, Sparse: b.sparse, Bases: b.bases, Into: result}
+		result, err = engine.SolveStack(ctx, stack, asked)
 		if result == nil { // otherwise the error is that of an LP, which gets its line
 			return err
+		}
+		if len(result.Warnings) > 0 {
+			b.warned.Do(func() { warn(b.cmd, result.Warnings...) })
 		}
 		lines := newStackLines(b.path, b.file.Relaxation, stack, result)
 		if err := b.write(lines, first, &text); err != nil {

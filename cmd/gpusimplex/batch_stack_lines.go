@@ -50,11 +50,49 @@ func (l *stackLines) append(text []byte, k, index int) []byte {
 		text = append(text, "null"...)
 	}
 	text = strconv.AppendInt(append(text, l.common...), int64(r.Iterations[k]), 10)
-	if m, n := l.stack.Rows, l.stack.Cols; status == model.Optimal {
-		text = appendList(append(text, `,"x":`...), r.X[k*n:][:n])
-		text = appendList(append(text, `,"duals":`...), r.Duals[k*m:][:m])
+	if status == model.Optimal {
+		text = l.appendOptimum(text, k)
 	}
 	return append(text, "}\n"...)
+}
+
+func (l *stackLines) appendOptimum(text []byte, k int) []byte {
+	r, m, n := l.result, l.stack.Rows, l.stack.Cols
+	if r.SparseX == nil {
+		text = appendList(append(text, `,"x":`...), r.X[k*n:][:n])
+		text = appendList(append(text, `,"duals":`...), r.Duals[k*m:][:m])
+	} else {
+		text = appendNonzeros(append(text, `,"x":`...), r.SparseX[k])
+		text = appendNonzeros(append(text, `,"duals":`...), r.SparseDuals[k])
+	}
+	if r.Bases != nil {
+		text = appendStatuses(append(text, `,"basis":{"columns":`...), r.Bases[k].Columns)
+		text = append(appendStatuses(append(text, `,"rows":`...), r.Bases[k].Rows), '}')
+	}
+	return text
+}
+
+// appendNonzeros adds an object whose keys are the indices.
+func appendNonzeros(text []byte, entries []engine.Entry) []byte {
+	text = append(text, '{')
+	for k, e := range entries {
+		if k > 0 {
+			text = append(text, ',')
+		}
+		text = appendNumber(append(strconv.AppendInt(append(text, '"'), int64(e.Index), 10), `":`...), e.Value)
+	}
+	return append(text, '}')
+}
+
+func appendStatuses(text []byte, statuses []model.BasisStatus) []byte {
+	text = append(text, '[')
+	for k, status := range statuses {
+		if k > 0 {
+			text = append(text, ',')
+		}
+		text = append(append(append(text, '"'), status...), '"')
+	}
+	return append(text, ']')
 }
 
 func appendList(text []byte, values []float64) []byte {

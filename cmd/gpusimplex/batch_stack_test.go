@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -20,6 +21,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/host/modelfile"
 )
 
 // ndarray holds its values in C's order.
@@ -78,7 +80,8 @@ func savez(t *testing.T, fortran bool, arrays map[string]ndarray) string {
 }
 
 type stackLine struct {
-	savedLine
+	errorLine
+	Index      *int
 	Objective  *float64
 	Relaxation bool
 	X, Duals   []float64
@@ -250,4 +253,46 @@ func TestAStackStreamsUntilItIsCancelled(t *testing.T) {
 	}), path))
 	require.InDelta(t, 0.6*count, lines, 0.1*count)
 	require.Less(t, during.HeapAlloc, before.HeapAlloc+16<<20)
+}
+
+// Minimise -x0 - x1 with a x0 + 2 x1 <= 4 and x1 = 1, for a = 1, 2 and NaN.
+func TestAStackWithALineForEachLP(t *testing.T) {
+	shared := map[string]ndarray{
+		"c": {[]int{2}, []float64{-1, -1}}, "A_ub": {[]int{1, 2}, []float64{9, 2}}, "b_ub": {[]int{1}, []float64{4}},
+		"A_eq": {[]int{1, 2}, []float64{0, 1}}, "b_eq": ones(1),
+	}
+	with := func(kind string, index float64, entries ...float64) map[string]ndarray {
+		arrays := maps.Clone(shared)
+		arrays[kind+"_index"] = ndarray{[]int{1}, []float64{index}}
+		arrays[kind+"_entries"] = ndarray{[]int{3, len(entries) / 3}, entries}
+		return arrays
+	}
+	nan := math.NaN()
+	byColumn, byRow := with("column", -2, 1, 0, 2, 0, nan, 0), with("row", 0, 1, 2, 2, 2, nan, 2)
+	for _, arrays := range []map[string]ndarray{byColumn, byRow} {
+		for _, fortran := range []bool{false, true} {
+			lines := batchLines(t, exitError, savez(t, fortran, arrays))
+			require.Equal(t, [][]float64{{2, 1}, {1, 1}, nil}, [][]float64{lines[0].X, lines[1].X, lines[2].X})
+			require.Contains(t, lines[2].Message, `LP 2: invalid model: the coefficient in row 0 ("r0"), column 0`)
+		}
+		_, err := modelfile.ReadFile(savez(t, false, arrays), model.ReadOptions{})
+		require.ErrorContains(t, err, "_entries makes the archive a stack")
+		var out bytes.Buffer
+		require.Equal(t, exitError, batchTo(t.Context(), &out, savez(t, false, arrays), "--sparse", "--bases"))
+		require.Contains(t, out.String(),
+			`"x":{"0":1,"1":1},"duals":{"0":-0.5},"basis":{"columns":["basic","basic"],"rows":["upper",`)
+	}
+
+	lacking, both := with("row", 0, 1, 2, 2, 2, 3, 2), with("column", 0, 1, 0, 2, 0, 3, 0)
+	maps.Copy(both, lacking)
+	delete(lacking, "row_index")
+	for message, arrays := range map[string]map[string]ndarray{
+		"row_entries needs row_index":                          lacking,
+		"only one line of its own":                             both,
+		"row_index is 0.5, and there are 2 rows":               with("row", 0.5, 1, 2, 2, 2, 3, 2),
+		"column_index is 2, and there are 2 columns":           with("column", 2, 1, 2, 2, 2, 3, 2),
+		"column_entries has shape [3 3], and a column has 2 e": with("column", 0, 1, 2, 3, 4, 5, 6, 7, 8, 9),
+	} {
+		require.Contains(t, batchLines(t, exitError, savez(t, false, arrays))[0].Message, message)
+	}
 }

@@ -37,7 +37,8 @@ func newBenchCommand() *cobra.Command {
 		Short: "Measure engines and rules on files and generated models",
 		Long: `Measure engines and rules on files and generated models: pivots, time, the share of pricing, and what crosses
 between the host and the device for each pivot. A real GPU adds the time of its copies and its speed-up over the CPU
-engine. A stand-in device gives counts, and no times. Presolve is off, so that each rule takes the textbook's pivots.`,
+engine. A stand-in device gives counts, and no times. From the counts, the device's seconds are predicted for an H100
+and an RTX 4090. Presolve is off, so that each rule takes the textbook's pivots.`,
 		Example: "  gpusimplex bench --sizes 100,200,400 --rules dantzig,steepest-edge --chart seconds.svg",
 		RunE:    c.run,
 	}

@@ -20,6 +20,7 @@ var recordWriters = map[string]func(io.Writer, []study.Record) error{
 var recordHeader = []string{
 	"model", "rows", "cols", "engine", "rule", "status", "pivots", "seconds", "pricing_share",
 	"bytes_per_pivot", "copies_per_pivot", "waits_per_pivot", "transfer_seconds", "speed_up", "device",
+	"predicted_seconds_h100", "predicted_seconds_rtx4090",
 }
 
 // recordFields returns the fields of the header, with missing in place of a figure that was not measured.
@@ -28,19 +29,22 @@ func recordFields(r study.Record, missing string) []string {
 		cell(r.Model), strconv.Itoa(r.Rows), strconv.Itoa(r.Cols), string(r.Engine), string(r.Rule), string(r.Status),
 		strconv.Itoa(r.Pivots),
 	}
-	for _, x := range []*float64{
-		r.Seconds, r.PricingShare, &r.BytesPerPivot, &r.CopiesPerPivot, &r.WaitsPerPivot, r.TransferSeconds, r.SpeedUp,
-	} {
-		switch {
-		case x == nil:
-			fields = append(fields, missing)
-		case *x >= 1000:
-			fields = append(fields, strconv.FormatFloat(*x, 'f', 0, 64))
-		default:
-			fields = append(fields, strconv.FormatFloat(*x, 'g', 3, 64))
+	add := func(figures ...*float64) {
+		for _, x := range figures {
+			switch {
+			case x == nil:
+				fields = append(fields, missing)
+			case *x >= 1000:
+				fields = append(fields, strconv.FormatFloat(*x, 'f', 0, 64))
+			default:
+				fields = append(fields, strconv.FormatFloat(*x, 'g', 3, 64))
+			}
 		}
 	}
-	return append(fields, cell(r.Device))
+	add(r.Seconds, r.PricingShare, &r.BytesPerPivot, &r.CopiesPerPivot, &r.WaitsPerPivot, r.TransferSeconds, r.SpeedUp)
+	fields = append(fields, cell(r.Device))
+	add(r.PredictedH100, r.PredictedRTX4090)
+	return fields
 }
 
 func writeRecordCSV(w io.Writer, records []study.Record) error {
@@ -62,13 +66,21 @@ func writeRecordTable(w io.Writer, records []study.Record) error {
 			end, device = slices.Index(recordHeader, "transfer_seconds"), r.Device+", which gives no times"
 		}
 	}
+	shown := func(fields []string) string {
+		if device == "" {
+			return strings.Join(fields[:end], "\t")
+		}
+		return strings.Join(slices.Concat(fields[:end], fields[slices.Index(recordHeader, "device")+1:]), "\t")
+	}
 	out := newTable(w)
-	fmt.Fprintln(out, strings.NewReplacer("_per_", "/", "_", " ").Replace(strings.Join(recordHeader[:end], "\t")))
+	titles := strings.NewReplacer("_per_", "/", "_seconds_h100", " H100", "_seconds_rtx4090", " RTX 4090", "_", " ")
+	fmt.Fprintln(out, titles.Replace(shown(recordHeader)))
 	for _, r := range records {
-		fmt.Fprintln(out, strings.Join(recordFields(r, "-")[:end], "\t"))
+		fmt.Fprintln(out, shown(recordFields(r, "-")))
 	}
 	if device != "" {
 		fmt.Fprintf(out, "\ndevice: %s\n", printable(device))
+		fmt.Fprintln(out, "predicted: the cost model's seconds for the device's share of the work, not measured on any card")
 	}
 	return out.Flush()
 }

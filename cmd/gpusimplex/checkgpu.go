@@ -14,6 +14,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine"
 	"github.com/gpusimplex/gpusimplex/host/gen"
+	"github.com/gpusimplex/gpusimplex/internal/card"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
@@ -27,6 +28,7 @@ type gpuCheck struct {
 	opts   engine.Options
 	sizes  []int
 	models int
+	peaks  card.Peaks
 	failed []error
 }
 
@@ -36,8 +38,10 @@ func newCheckGPUCommand(c *gpuCheck) *cobra.Command {
 		Short: "Check and time a GPU against the CPU engine, and print a report",
 		Long: `Check and time a GPU against the CPU engine, and print a report in Markdown to paste into an issue.
 
-It compares the two engines' pivots and answers, looks for races, and times both on generated models. A check that
-fails does not stop the others. The exit code is 1 if any fails.`,
+It runs every kernel, compares the two engines' pivots and answers, looks for races, and times both on generated
+models, beside the cost model's prediction. A check that fails does not stop the others.
+
+The exit code is 1 if any fails.`,
 		Example: "  gpusimplex check-gpu > report.md\n  gpusimplex check-gpu --device 1 --sizes 5000,10000",
 		Args:    arguments(),
 		RunE:    func(*cobra.Command, []string) error { return c.run() },
@@ -73,6 +77,9 @@ func (c *gpuCheck) run() error {
 	fmt.Fprintf(out, "## GPU report\n\n- gpusimplex %s\n", version())
 	fmt.Fprintf(out, "- device %d: %s, %s, %s\n", device.Index, printable(device.Name), memory.Format(device.Memory),
 		printable(deviceSoftware(device.Index)))
+	c.peaks = devicePeaks(device.Index)
+	fmt.Fprintf(out, "- its peaks, by its attributes: %.3g Tflop/s in float64, %.0f GB/s\n", c.peaks.Flops/1e12,
+		c.peaks.Bandwidth/1e9)
 	fmt.Fprintf(out, "- CPU engine: %s, %s\n", count(cmp.Or(c.opts.Threads, runtime.GOMAXPROCS(0)), "thread"),
 		engine.VectorPath())
 	if device.StandIn {
@@ -117,41 +124,57 @@ func (c *gpuCheck) checkAll(out io.Writer) {
 	c.row(out, "answers on every family", c.sameAnswers)
 	c.row(out, "a start from a basis", c.warmStart)
 	c.row(out, "identical results from concurrent solves", c.concurrentSolves)
-	c.row(out, "a stack", func() (string, error) {
-		_, _, err := c.solveStack(64)
-		return "64 LPs agree", err
-	})
+	c.row(out, "the guess and the interior start", c.bothStarts)
+	c.row(out, "a presolved model", c.presolvedCore)
+	c.row(out, "edits and paths", c.editsAndPaths)
+	c.row(out, "stacks", c.stacks)
+	c.row(out, "the offload engine", c.offload)
 }
 
 func (c *gpuCheck) timeAll(out io.Writer) {
-	fmt.Fprint(out, "\n| model | CPU pivots | device pivots | CPU seconds | device seconds | speed-up |\n",
-		"|---|--:|--:|--:|--:|--:|\n")
+	fmt.Fprint(out, "\n| model | CPU pivots | device pivots | CPU seconds | device seconds | speed-up | predicted |\n",
+		"|---|--:|--:|--:|--:|--:|--:|\n")
 	for _, size := range c.sizes {
-		// By default the guess does most of the work. A named rule leaves it all to the pivots.
-		c.timeModel(out, "planted", size, size, engine.AutoRule)
-		c.timeModel(out, "planted", (size+1)/2, (size+1)/2, engine.SteepestEdge)
-		c.timeModel(out, "quantile", min(24, (size+9)/10), 20*size, engine.AutoRule)
+		// By default a start does most of the work. A named rule leaves it all to the pivots.
+		c.timeModel(out, "planted", size, size, engine.AutoRule, engine.AutoStart)
+		c.timeModel(out, "planted", size, size, engine.AutoRule, engine.InteriorStart)
+		c.timeModel(out, "planted", (size+1)/2, (size+1)/2, engine.SteepestEdge, engine.AutoStart)
+		c.timeModel(out, "quantile", min(24, (size+9)/10), 20*size, engine.AutoRule, engine.AutoStart)
 	}
+	const stackSize = 10
 	lps := 10 * slices.Max(c.sizes)
-	c.row(out, fmt.Sprintf("%d LPs of %d by %[2]d", lps, stackSize), func() (string, error) {
-		cpu, device, err := c.solveStack(lps)
-		return timesOf(cpu, device), err
+	c.timeRow(out, fmt.Sprintf("%d LPs of %d by %[2]d", lps, stackSize), func() (cpu, device effort, err error) {
+		return c.solveStack(lps, stackSize, stackSize)
+	})
+	fmt.Fprint(out, "\nPredicted are the cost model's seconds for this card, without the host's share.\n")
+}
+
+func (c *gpuCheck) timeModel(out io.Writer, family string, rows, cols int, rule engine.Rule, start engine.Start) {
+	way := string(rule)
+	if start != engine.AutoStart {
+		way = string(start)
+	}
+	c.timeRow(out, fmt.Sprintf("%s %d by %d, %s", family, rows, cols, way), func() (_, _ effort, err error) {
+		m, err := gen.Generate(family, rows, cols, 1)
+		if err != nil {
+			return effort{}, effort{}, err
+		}
+		opts := c.opts
+		opts.Rule, opts.Start = rule, start
+		cpu, device, err := c.solveOnBoth(m.Problem, opts)
+		if err != nil {
+			return effort{}, effort{}, err
+		}
+		return effort{cpu.Iterations, cpu.Time}, effort{device.Iterations, device.Time}, nil
 	})
 }
 
-func (c *gpuCheck) timeModel(out io.Writer, family string, rows, cols int, rule engine.Rule) {
-	c.row(out, fmt.Sprintf("%s %d by %d, %s", family, rows, cols, rule), func() (string, error) {
-		m, err := gen.Generate(family, rows, cols, 1)
-		if err != nil {
-			return "", err
-		}
-		opts := c.opts
-		opts.Rule = rule
-		cpu, device, err := c.solveOnBoth(m.Problem, opts)
-		if err != nil {
-			return "", err
-		}
-		return timesOf(effort{cpu.Iterations, cpu.Time}, effort{device.Iterations, device.Time}), nil
+func (c *gpuCheck) timeRow(out io.Writer, name string, run func() (cpu, device effort, err error)) {
+	c.row(out, name, func() (_ string, err error) {
+		var cpu, device effort
+		work := card.Count(func() { cpu, device, err = run() })
+		return fmt.Sprintf("%d | %d | %.4f | %.4f | %.3g | %.4f", cpu.pivots, device.pivots, cpu.time.Seconds(),
+			device.time.Seconds(), cpu.time.Seconds()/device.time.Seconds(), c.peaks.Seconds(work)), err
 	})
 }
 
@@ -159,9 +182,4 @@ func (c *gpuCheck) timeModel(out io.Writer, family string, rows, cols int, rule 
 type effort struct {
 	pivots int
 	time   time.Duration
-}
-
-func timesOf(cpu, device effort) string {
-	return fmt.Sprintf("%d | %d | %.4f | %.4f | %.3g", cpu.pivots, device.pivots, cpu.time.Seconds(),
-		device.time.Seconds(), cpu.time.Seconds()/device.time.Seconds())
 }

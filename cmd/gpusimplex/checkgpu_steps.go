@@ -15,12 +15,19 @@ import (
 	"github.com/gpusimplex/gpusimplex/engine"
 	"github.com/gpusimplex/gpusimplex/host/gen"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // solveOn keeps presolve out, which might leave the engine nothing to do.
 func (c *gpuCheck) solveOn(kind engine.Kind, p *model.Problem, opts engine.Options) (*engine.Result, error) {
 	opts.Engine, opts.NoPresolve = kind, true
 	return c.solve(c.cmd.Context(), p, &opts)
+}
+
+func (c *gpuCheck) pivotsOnly() engine.Options {
+	opts := c.opts
+	opts.Start = engine.SlackStart
+	return opts
 }
 
 // solveOnBoth fails unless both engines have the same answer.
@@ -31,7 +38,11 @@ func (c *gpuCheck) solveOnBoth(p *model.Problem, opts engine.Options) (cpu, devi
 	if device, err = c.solveOn(c.kind, p, opts); err != nil {
 		return nil, nil, err
 	}
-	return cpu, device, sameAnswer(cpu.Status, device.Status, cpu.Objective, device.Objective)
+	return cpu, device, sameResult(cpu, device)
+}
+
+func sameResult(cpu, device *engine.Result) error {
+	return sameAnswer(cpu.Status, device.Status, cpu.Objective, device.Objective)
 }
 
 func sameAnswer(cpu, device model.Status, cpuObjective, deviceObjective float64) error {
@@ -90,7 +101,7 @@ func (c *gpuCheck) sameAnswers() (string, error) {
 		}
 		m, err := gen.Generate(family.Name, 35, cols, 1)
 		if err == nil {
-			_, _, err = c.solveOnBoth(m.Problem, c.opts)
+			_, _, err = c.solveOnBoth(m.Problem, c.pivotsOnly())
 		}
 		if err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", family.Name, err))
@@ -99,23 +110,24 @@ func (c *gpuCheck) sameAnswers() (string, error) {
 	return fmt.Sprint(len(gen.Families()), " agree"), errors.Join(failures...)
 }
 
-// warmStart checks the refresh: from the CPU engine's optimal basis there is nothing left to do.
-func (c *gpuCheck) warmStart() (string, error) {
-	m, err := gen.Generate("standard", 280, 400, 1)
+// offload checks the kernels of the baseline, under the rules that need them.
+func (c *gpuCheck) offload() (string, error) {
+	m, err := gen.Generate("packing", 20, 30, 1)
 	if err != nil {
 		return "", err
 	}
-	cold, err := c.solveOn(engine.CPU, m.Problem, c.opts)
-	if err != nil {
-		return "", err
+	baseline := *c
+	baseline.kind = engine.Offload
+	for _, baseline.opts.Rule = range []engine.Rule{engine.SteepestEdge, engine.GreatestIncrement} {
+		cpu, device, err := baseline.solveOnBoth(m.Problem, baseline.opts)
+		if err == nil && device.Iterations != cpu.Iterations {
+			err = fmt.Errorf("it takes %d pivots, and not %d", device.Iterations, cpu.Iterations)
+		}
+		if err != nil {
+			return "", fmt.Errorf("%s: %w", baseline.opts.Rule, err)
+		}
 	}
-	opts := c.opts
-	opts.Basis = &cold.Basis
-	cpu, device, err := c.solveOnBoth(m.Problem, opts)
-	if err == nil && device.Iterations != cpu.Iterations {
-		err = fmt.Errorf("it takes %d pivots from an optimal basis, and not %d", device.Iterations, cpu.Iterations)
-	}
-	return "the same optimum", err
+	return "the same pivots", nil
 }
 
 // concurrentSolves looks for races, within a kernel and between streams. Each model needs many blocks.
@@ -124,18 +136,19 @@ func (c *gpuCheck) concurrentSolves() (string, error) {
 	var results [solvers]*engine.Result
 	var group errgroup.Group
 	for k := range results {
-		group.Go(func() error {
+		group.Go(func() (err error) {
+			defer workers.Catch(&err)
 			m, err := gen.Generate("quantile", 4, 1500, 1)
 			if k%2 == 1 {
 				m, err = gen.Generate("minimax", 700, 6, 1)
 			}
 			if err == nil {
-				results[k], err = c.solveOn(c.kind, m.Problem, c.opts)
+				results[k], err = c.solveOn(c.kind, m.Problem, c.pivotsOnly())
 			}
 			return err
 		})
 	}
-	if err := group.Wait(); err != nil {
+	if err := workers.Resume(group.Wait()); err != nil {
 		return "", err
 	}
 	for k, result := range results {
@@ -149,10 +162,20 @@ func (c *gpuCheck) concurrentSolves() (string, error) {
 	return fmt.Sprint(solvers, " at once"), nil
 }
 
-const stackSize = 10
+// stacks tries each shape of launch: a warp for an LP, several, a warp for each row, several rows for each thread, and
+// a tableau too large for any card's shared memory.
+func (c *gpuCheck) stacks() (string, error) {
+	shapes := [][3]int{{64, 10, 10}, {4, 40, 45}, {4, 5, 70}, {4, 140, 6}, {2, 170, 175}}
+	for _, shape := range shapes {
+		if _, _, err := c.solveStack(shape[0], shape[1], shape[2]); err != nil {
+			return "", fmt.Errorf("%d by %d: %w", shape[1], shape[2], err)
+		}
+	}
+	return fmt.Sprint(len(shapes), " shapes agree"), nil
+}
 
 // solveStack solves so many LPs that differ in their costs, and fails unless both engines have the same answers.
-func (c *gpuCheck) solveStack(count int) (cpu, device effort, err error) {
+func (c *gpuCheck) solveStack(count, rows, cols int) (cpu, device effort, err error) {
 	random := rand.New(rand.NewPCG(1, 1))
 	gaussian := func(size int) []float64 {
 		values := make([]float64, size)
@@ -161,10 +184,10 @@ func (c *gpuCheck) solveStack(count int) (cpu, device effort, err error) {
 		}
 		return values
 	}
-	ones := slices.Repeat([]float64{1}, stackSize)
+	ones := slices.Repeat([]float64{1}, max(rows, cols))
 	stack := &engine.Stack{
-		Count: count, Rows: stackSize, Cols: stackSize,
-		Cost: gaussian(count * stackSize), A: gaussian(stackSize * stackSize), RowUpper: ones, Upper: ones,
+		Count: count, Rows: rows, Cols: cols,
+		Cost: gaussian(count * cols), A: gaussian(rows * cols), RowUpper: ones[:rows], Upper: ones[:cols],
 	}
 	var results [2]*engine.StackResult
 	var spent [2]effort

@@ -62,7 +62,7 @@ func TestCheckGPUReportsEachCheck(t *testing.T) {
 	require.NotContains(t, report, "stand-in")
 	for _, want := range []string{
 		"| answers on every family | **failed** |", "packing: the objectives are", "to reproduce:",
-		"concurrent solves: cuLaunchKernel: CUDA_ERROR_LAUNCH_FAILED", "| a stack | 64 LPs agree |",
+		"concurrent solves: cuLaunchKernel: CUDA_ERROR_LAUNCH_FAILED", "| stacks | 5 shapes agree |",
 	} {
 		require.Contains(t, report, want)
 	}

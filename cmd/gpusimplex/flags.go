@@ -41,6 +41,8 @@ func addSolverFlags(flags *pflag.FlagSet, opts *engine.Options) {
 		"least-recent, partial, partial-dynamic, steepest-edge or devex")
 	flags.VarPF((*negatedValue)(&opts.NoPresolve), "presolve", "",
 		"reduce the model first: --presolve=true or --presolve=false").NoOptDefVal = "true"
+	flags.StringVar((*string)(&opts.Start), "start", "auto",
+		"`way` to find the first basis: auto, slack, guess or interior")
 	addMethodFlag(flags, opts)
 	addTuningFlags(flags, opts)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/host/modelfile"
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // readModel reads the model at path, or on standard input for "-", and prints the warnings that it also returns. It
@@ -22,6 +23,8 @@ func readModel(cmd *cobra.Command, path string, maxMemory int64) (*model.Problem
 	done := make(chan outcome, 1)
 	go func() {
 		var o outcome
+		defer func() { done <- o }()
+		defer workers.Catch(&o.err)
 		opts := model.ReadOptions{MaxMemory: maxMemory, Warn: func(w string) { o.warnings = append(o.warnings, w) }}
 		if path == "-" {
 			opts.Name = "stdin"
@@ -29,12 +32,11 @@ func readModel(cmd *cobra.Command, path string, maxMemory int64) (*model.Problem
 		} else {
 			o.p, o.err = modelfile.ReadFile(path, opts)
 		}
-		done <- o
 	}()
 	select {
 	case o := <-done:
 		warn(cmd, o.warnings...)
-		return o.p, o.warnings, o.err
+		return o.p, o.warnings, workers.Resume(o.err)
 	case <-cmd.Context().Done():
 		return nil, nil, context.Canceled
 	}

@@ -44,7 +44,15 @@ type summary struct {
 	} `json:"transfers"`
 	Presolve *presolveReport `json:"presolve,omitempty"`
 	Guess    *guessReport    `json:"guess,omitempty"`
+	Plans    []planReport    `json:"plans"`
 	Warnings []string        `json:"warnings,omitempty"`
+}
+
+type planReport struct {
+	Start   string  `json:"start"`
+	Reason  string  `json:"reason"`
+	Seconds float64 `json:"seconds"`
+	Outcome string  `json:"outcome"`
 }
 
 type presolveReport struct {
@@ -102,7 +110,10 @@ func (a *answer) summary() summary {
 	s := summary{
 		FormatVersion: formatVersion, Status: r.Status, Objective: number(math.NaN()), Engine: r.Engine,
 		Method: r.Method, Rule: r.Rule, Device: r.Device.Name, Iterations: r.Iterations, Relaxation: a.relaxed(),
-		Warnings: a.warnings,
+		Plans: make([]planReport, len(r.Plans)), Warnings: a.warnings,
+	}
+	for k, p := range r.Plans {
+		s.Plans[k] = planReport{p.Start, p.Reason, p.Time.Seconds(), p.Outcome}
 	}
 	if r.Status == model.Optimal {
 		s.Objective = number(r.Objective)

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gpusimplex/gpusimplex/engine"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // The exit codes.
@@ -50,7 +51,7 @@ Exit codes: 0 optimal, infeasible or unbounded; 1 an error; 2 wrong usage; 3 sto
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
-		newSolveCommand(), newVerifyCommand(), newConvertCommand(), newBatchCommand(), newGenCommand(),
+		newSolveCommand(), newPathCommand(), newVerifyCommand(), newConvertCommand(), newBatchCommand(), newGenCommand(),
 		newDiffCommand(engine.Solve), newBenchCommand(), newDevicesCommand(), newVersionCommand(),
 		newCheckGPUCommand(&gpuCheck{solve: engine.Solve, devices: engine.Devices, kind: engine.CUDA}),
 	)
@@ -84,10 +85,11 @@ func execute(ctx context.Context, root *cobra.Command) int {
 }
 
 // notifyStart sets *started when a command's own code begins. Cobra gives its errors no type, but all of them come
-// before that.
+// before that. From there on, a refused allocation is the command's error.
 func notifyStart(cmd *cobra.Command, started *bool) {
 	if run := cmd.RunE; run != nil {
-		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+			defer memory.Recover(&err)
 			*started = true
 			return run(cmd, args)
 		}

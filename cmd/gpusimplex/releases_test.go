@@ -48,7 +48,7 @@ func (r release) lines(name string) []string {
 	return strings.Split(strings.TrimSpace(string(r.read(name))), "\n")
 }
 
-// run returns the standard output of a command. Every batch of a release has a broken file, and so fails.
+// run returns the standard output of a command. Every batch of a release has a broken model, and so fails.
 func (r release) run(line string) []byte {
 	var stderr bytes.Buffer
 	cmd := exec.Command("gpusimplex", strings.Fields(line)...)
@@ -85,8 +85,11 @@ func TestEveryReleasedFlagIsKept(t *testing.T) {
 // are prose.
 var mayChange = []string{
 	"seconds", "pricing_share", "iterations", "method", "rule", "residuals", "farkas", "ray", "certificate", "warnings",
-	"message", "score", "format_version",
+	"message", "score", "format_version", "presolve", "guess", "plans",
 }
+
+// mayBeAbsent lists the fields that tell of a step which a solve need not take.
+var mayBeAbsent = []string{"presolve", "guess"}
 
 // keeps checks that got has every field of want, with the same type, and if exact is set the same value.
 func (r release) keeps(want, got any, path string, exact bool) {
@@ -99,8 +102,12 @@ func (r release) keeps(want, got any, path string, exact bool) {
 		// Without an optimum, the point at which the solve ended may change too.
 		hasOptimum := want["status"] != "infeasible" && want["status"] != "unbounded"
 		for name, value := range want {
+			if _, present := got.(map[string]any)[name]; !present && slices.Contains(mayBeAbsent, name) {
+				continue
+			}
 			require.Contains(r, got, name, "the field is gone from %s", path)
-			promised := !slices.Contains(mayChange, name) && (hasOptimum || name == "status" || name == "file")
+			identifies := name == "status" || name == "file" || name == "index"
+			promised := !slices.Contains(mayChange, name) && (hasOptimum || identifies)
 			r.keeps(value, got.(map[string]any)[name], path+"."+name, exact && promised)
 		}
 	case []any:
@@ -174,6 +181,14 @@ func TestEveryReleasedFieldIsKept(t *testing.T) {
 		require.NoError(t, err)
 		require.Contains(t, string(text), `"device":"d"`)
 	}
+	// Nor need a small model show these.
+	text, err := json.Marshal(summary{Presolve: &presolveReport{}, Guess: &guessReport{}})
+	require.NoError(t, err)
+	const steps = `{"presolve":{"rows_removed":0,"cols_removed":0,"dual":false},"guess":{"steps":0,"on":""}}`
+	r := release{T: t}
+	for name, want := range r.decode("", []byte(steps))[0].(map[string]any) {
+		r.keeps(want, r.decode("", text)[0].(map[string]any)[name], name, true)
+	}
 }
 
 func TestReleasedSolutionsStillVerify(t *testing.T) {
@@ -194,13 +209,21 @@ func TestAReleasedBasisIsStillOptimal(t *testing.T) {
 	})
 }
 
+// resumes checks that a batch keeps the two whole lines of a killed run, and ends with those of a finished one.
+func (r release) resumes(models, killed, finished string) {
+	before := r.lines(killed)
+	r.run("batch " + models + " --threads 1 --resume --out " + killed)
+	after := r.lines(killed)
+	require.Len(r, after, len(r.lines(finished)))
+	require.Equal(r, before[:2], after[:2])
+	r.keeps(r.decode("", r.read(finished)), r.decode("", r.read(killed)), killed, true)
+}
+
 func TestAReleasedBatchStillResumes(t *testing.T) {
 	eachRelease(t, func(r release) {
-		before := r.lines("unfinished.jsonl")
-		r.run("batch broken.lp infeasible.lp optimal.lp unbounded.lp --threads 1 --out unfinished.jsonl --resume")
-		after := r.lines("unfinished.jsonl")
-		require.Len(r, after, 4)
-		require.Equal(r, before[:2], after[:2])
-		r.keeps(r.decode("", r.read("batch.jsonl")), r.decode("", r.read("unfinished.jsonl")), "unfinished.jsonl", true)
+		r.resumes("broken.lp infeasible.lp optimal.lp unbounded.lp", "unfinished.jsonl", "batch.jsonl")
+		if bytes.Contains(r.read("commands.txt"), []byte("stack.npz")) { // the first release had no stacks
+			r.resumes("stack.npz", "unfinished-stack.jsonl", "stack.jsonl")
+		}
 	})
 }

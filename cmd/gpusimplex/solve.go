@@ -17,7 +17,6 @@ import (
 	"github.com/gpusimplex/gpusimplex/engine"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/host/mps"
-	"github.com/gpusimplex/gpusimplex/internal/atomicfile"
 )
 
 type solveCommand struct {
@@ -25,11 +24,11 @@ type solveCommand struct {
 	json, ranging, iis, verbose            bool
 	solution, trace, readBasis, writeBasis string
 
-	outputs map[string]*atomicfile.File // by path
+	outputs outputs
 }
 
 func newSolveCommand() *cobra.Command {
-	c := &solveCommand{outputs: map[string]*atomicfile.File{}}
+	c := &solveCommand{outputs: outputs{}}
 	cmd := &cobra.Command{
 		Use:   "solve MODEL",
 		Short: "Solve a model and verify the answer",
@@ -46,7 +45,7 @@ MODEL is an MPS, CPLEX LP or NumPy .npz file, compressed or not, or - for standa
 	flags.BoolVar(&c.json, "json", false, "print one JSON object in place of the summary")
 	flags.BoolVar(&c.ranging, "ranging", false, "add the ranges of the costs and right-hand sides")
 	flags.BoolVar(&c.iis, "iis", false, "if the model is infeasible, find an irreducible set of conflicting bounds")
-	flags.BoolVar(&c.verbose, "verbose", false, "log the phases, refreshes and perturbations on standard error")
+	flags.BoolVar(&c.verbose, "verbose", false, "list the plans that were tried, and log the phases on standard error")
 	flags.StringVar(&c.solution, "solution", "", "write the solution to `file`: CSV if it ends in .csv, otherwise JSON")
 	flags.StringVar(&c.trace, "trace", "", "write every pivot to `file`, as CSV")
 	flags.StringVar(&c.readBasis, "read-basis", "", "start from the basis in `file`, in MPS basis format")
@@ -58,12 +57,8 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	if err := c.opts.Validate(); err != nil {
 		return err
 	}
-	defer func() {
-		for _, file := range c.outputs {
-			file.Discard()
-		}
-	}()
-	if err := c.createOutputs(path); err != nil {
+	defer c.outputs.discard()
+	if err := c.outputs.create([]string{path}, c.solution, c.trace, c.writeBasis); err != nil {
 		return err
 	}
 	a, err := c.solve(cmd, path)
@@ -81,32 +76,6 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 		return errNoAnswer
 	}
 	return nil
-}
-
-// createOutputs starts the output files before the solve, so that a bad path does not waste it.
-func (c *solveCommand) createOutputs(input string) (err error) {
-	for _, path := range []string{c.solution, c.trace, c.writeBasis} {
-		switch {
-		case path == "":
-			continue
-		case c.outputs[path] != nil:
-			return usagef("%s is given for two outputs", path)
-		case sameFile(path, input):
-			return usagef("writing %s would replace the model", path)
-		}
-		file, err := atomicfile.Create(path)
-		if err != nil {
-			return err
-		}
-		c.outputs[path] = file
-	}
-	return nil
-}
-
-func sameFile(a, b string) bool {
-	first, errFirst := os.Stat(a)
-	second, errSecond := os.Stat(b)
-	return errFirst == nil && errSecond == nil && first.Mode().IsRegular() && os.SameFile(first, second)
 }
 
 func (c *solveCommand) solve(cmd *cobra.Command, path string) (*answer, error) {
@@ -192,18 +161,9 @@ func (c *solveCommand) save(cmd *cobra.Command, a *answer) error {
 	writeBasis := func(w io.Writer) error {
 		return mps.WriteBasis(w, a.problem, &a.result.Basis, model.WriteOptions{Warn: func(w string) { warn(cmd, w) }})
 	}
-	finish := func(path string, write func(io.Writer) error) error {
-		if path == "" {
-			return nil
-		}
-		if err := write(c.outputs[path]); err != nil {
-			return fmt.Errorf("cannot write %s: %w", path, err)
-		}
-		return c.outputs[path].Commit()
-	}
 	return errors.Join(
-		finish(c.solution, writeSolution), finish(c.writeBasis, writeBasis),
-		finish(c.trace, func(io.Writer) error { return nil }),
+		c.outputs.finish(c.solution, writeSolution), c.outputs.finish(c.writeBasis, writeBasis),
+		c.outputs.finish(c.trace, func(io.Writer) error { return nil }),
 	)
 }
 
@@ -211,7 +171,7 @@ func (c *solveCommand) print(cmd *cobra.Command, a *answer) error {
 	if c.json {
 		return writeJSON(cmd.OutOrStdout(), a.report())
 	}
-	return a.writeSummary(cmd.OutOrStdout())
+	return a.writeSummary(cmd.OutOrStdout(), c.verbose)
 }
 
 // answer is what a solve has to report.

@@ -12,7 +12,7 @@ import (
 func newTable(w io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0) }
 
 // writeSummary writes the answer for people to read.
-func (a *answer) writeSummary(w io.Writer) error {
+func (a *answer) writeSummary(w io.Writer, withPlans bool) error {
 	r, out := a.result, newTable(w)
 	fmt.Fprintf(out, "status\t%s\n", r.Status)
 	switch residuals := r.Residuals; r.Status {
@@ -39,6 +39,11 @@ func (a *answer) writeSummary(w io.Writer) error {
 	}
 	fmt.Fprintf(out, "solver\t%s engine, %s method, %s rule, %s\n", r.Engine, r.Method, r.Rule,
 		count(r.Iterations, "pivot"))
+	for k, p := range r.Plans {
+		if withPlans {
+			fmt.Fprintf(out, "plan %d\t%s start, %.4f s, %s: %s\n", k+1, p.Start, p.Time.Seconds(), p.Outcome, p.Reason)
+		}
+	}
 	if t := r.Transfers; r.Device.Name != "" {
 		fmt.Fprintf(out, "device\t%s\n", printable(r.Device.Name))
 		fmt.Fprintf(out, "transfers\tset-up %d B, loop %d B in %d copies with %d waits, result %d B\n",

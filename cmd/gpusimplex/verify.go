@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -50,6 +49,25 @@ func newVerifyCommand() *cobra.Command {
 	return cmd
 }
 
+// savedSolution is what a proof needs from the JSON of a solve. Whatever else that holds is not read.
+type savedSolution struct {
+	FormatVersion whole        `json:"format_version"`
+	Status        model.Status `json:"status"`
+	Objective     float64      `json:"objective"`
+	Columns       []struct {
+		Name        string   `json:"name"`
+		Value       *float64 `json:"value"`
+		ReducedCost *float64 `json:"reduced_cost"`
+	} `json:"columns"`
+	Rows []struct {
+		Name     string   `json:"name"`
+		Activity *float64 `json:"activity"`
+		Dual     *float64 `json:"dual"`
+	} `json:"rows"`
+	Farkas []float64 `json:"farkas"`
+	Ray    []float64 `json:"ray"`
+}
+
 func readSolution(cmd *cobra.Command, path string, p *model.Problem) (*model.Solution, error) {
 	in := cmd.InOrStdin()
 	if path != "-" {
@@ -64,8 +82,8 @@ func readSolution(cmd *cobra.Command, path string, p *model.Problem) (*model.Sol
 	if err != nil {
 		return nil, err
 	}
-	saved := report{summary: summary{Objective: number(math.NaN())}}
-	if err := json.Unmarshal(content, &saved); err != nil {
+	saved := savedSolution{Objective: math.NaN()}
+	if err := readJSON(content, &saved); err != nil {
 		return nil, fmt.Errorf("not a solution in JSON: %w", err)
 	}
 	if saved.FormatVersion > formatVersion {
@@ -76,7 +94,7 @@ func readSolution(cmd *cobra.Command, path string, p *model.Problem) (*model.Sol
 }
 
 // solution matches the saved rows and columns to those of p by name. Activities and reduced costs may be left out.
-func (r *report) solution(p *model.Problem) (*model.Solution, error) {
+func (r *savedSolution) solution(p *model.Problem) (*model.Solution, error) {
 	rows, cols := p.Dims()
 	colAt, err := match("column", cols, p.ColumnName, len(r.Columns), func(k int) string { return r.Columns[k].Name })
 	if err != nil {
@@ -90,14 +108,14 @@ func (r *report) solution(p *model.Problem) (*model.Solution, error) {
 		if len(entries) != len(at) {
 			return entries // the verifier says what is wrong
 		}
-		return gather(at, func(k int) *number { return (*number)(&entries[k]) })
+		return gather(at, func(k int) *float64 { return &entries[k] })
 	}
 	s := &model.Solution{
-		Status: r.Status, Objective: float64(r.Objective),
-		X:            gather(colAt, func(k int) *number { return r.Columns[k].Value }),
-		ReducedCosts: gather(colAt, func(k int) *number { return r.Columns[k].ReducedCost }),
-		Activities:   gather(rowAt, func(k int) *number { return r.Rows[k].Activity }),
-		Duals:        gather(rowAt, func(k int) *number { return r.Rows[k].Dual }),
+		Status: r.Status, Objective: r.Objective,
+		X:            gather(colAt, func(k int) *float64 { return r.Columns[k].Value }),
+		ReducedCosts: gather(colAt, func(k int) *float64 { return r.Columns[k].ReducedCost }),
+		Activities:   gather(rowAt, func(k int) *float64 { return r.Rows[k].Activity }),
+		Duals:        gather(rowAt, func(k int) *float64 { return r.Rows[k].Dual }),
 		Farkas:       certificate(r.Farkas, rowAt), Ray: certificate(r.Ray, colAt),
 	}
 	if s.Status == model.Unbounded && len(s.X) == cols {
@@ -126,12 +144,12 @@ func match(what string, count int, name func(int) string, saved int, savedName f
 }
 
 // gather returns the saved numbers in the model's order, with NaN for a missing one, or nil if all are missing.
-func gather(at []int, saved func(k int) *number) []float64 {
+func gather(at []int, saved func(k int) *float64) []float64 {
 	values, present := make([]float64, len(at)), false
 	for k, position := range at {
 		values[k] = math.NaN()
 		if x := saved(position); x != nil {
-			values[k], present = float64(*x), true
+			values[k], present = *x, true
 		}
 	}
 	if !present {

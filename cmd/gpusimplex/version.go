@@ -45,7 +45,7 @@ func autoMeaning() string {
 		reason, _, _ := strings.Cut(err.Error(), "\n")
 		return fmt.Sprintf("%s, as %s", engine.CPU, printable(reason))
 	}
-	return string(engine.CUDA)
+	return fmt.Sprintf("%s where that is estimated to pay, otherwise %s", engine.CUDA, engine.CPU)
 }
 
 func newDevicesCommand() *cobra.Command {

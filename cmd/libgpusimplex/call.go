@@ -15,19 +15,19 @@ import (
 	"fmt"
 	"io/fs"
 	"strings"
-	"sync"
-	"sync/atomic"
-	"time"
 	"unsafe"
 
 	"github.com/gpusimplex/gpusimplex/engine"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
+	"github.com/gpusimplex/gpusimplex/internal/memory/arenas"
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // call is one call from C.
 type call struct {
 	ctx      context.Context
+	cancel   func()             // nil without a flag to stop it
 	raw      *C.gpusimplex_call // may be nil
 	warnings []string
 	release  func() // gives back the storage of a matrix that was copied; may be nil
@@ -41,21 +41,21 @@ func (e argumentError) Unwrap() error { return e.error }
 func invalid(format string, args ...any) error { return argumentError{fmt.Errorf(format, args...)} }
 
 // serve runs the body of an exported function, and turns its error or panic into a code and a message.
-func serve(raw *C.gpusimplex_call, body func(*call) error) (code C.int) {
+func serve(raw *C.gpusimplex_call, body func(*call) error) C.int {
 	c := &call{ctx: context.Background(), raw: raw}
 	if raw != nil && uintptr(raw.size) < unsafe.Offsetof(raw.message)+unsafe.Sizeof(raw.message) {
 		return C.GPUSIMPLEX_INVALID
 	}
-	defer func() {
-		if cause := recover(); cause != nil {
-			code = C.GPUSIMPLEX_FAILED
-			c.say(fmt.Sprint("internal error: ", cause))
-		}
-	}()
 	if raw != nil && raw.stop != nil {
-		defer c.watch((*int32)(raw.stop))()
+		c.ctx, c.cancel = context.WithCancel(c.ctx)
+		stops.watch(c)
+		defer stops.forget(c)
 	}
-	err := body(c)
+	arenas.Share()
+	err := workers.Try(func() error { return body(c) })
+	if p, ok := errors.AsType[*workers.Panic](err); ok {
+		err = fmt.Errorf("internal error: %v", p.Value)
+	}
 	if c.release != nil {
 		c.release()
 	}
@@ -79,32 +79,6 @@ func codeOf(err error) C.int {
 	return C.GPUSIMPLEX_FAILED
 }
 
-// watch cancels the call once *stop is set. After the function that it returns, stop is not read again.
-func (c *call) watch(stop *int32) (end func()) {
-	const interval = 10 * time.Millisecond
-	ctx, cancel := context.WithCancel(c.ctx)
-	c.ctx = ctx
-	var mutex sync.Mutex
-	var look func()
-	look = func() {
-		mutex.Lock()
-		defer mutex.Unlock()
-		switch {
-		case ctx.Err() != nil:
-		case atomic.LoadInt32(stop) != 0:
-			cancel()
-		default:
-			time.AfterFunc(interval, look)
-		}
-	}
-	look()
-	return func() {
-		mutex.Lock()
-		defer mutex.Unlock()
-		cancel()
-	}
-}
-
 func (c *call) report(p engine.Progress) {
 	c.notify(C.gpusimplex_progress{
 		seconds: C.double(p.Elapsed.Seconds()), iterations: C.int64_t(p.Iterations),
@@ -116,6 +90,7 @@ func (c *call) notify(progress C.gpusimplex_progress) {
 	if c.raw != nil && c.raw.progress != nil && c.ctx.Err() == nil {
 		progress.size = C.sizeof_gpusimplex_progress
 		C.report(c.raw, progress)
+		c.lookAtStop()
 	}
 }
 

@@ -23,7 +23,9 @@ func gpusimplex_solve(
 		if err != nil {
 			return err
 		}
-		opts.Progress = c.report
+		if c.raw != nil && c.raw.progress != nil { // a report costs a pass over the model
+			opts.Progress = c.report
+		}
 		r, err := engine.Solve(c.ctx, p, opts)
 		if err != nil {
 			return err

@@ -4,7 +4,6 @@ package main
 import "C"
 
 import (
-	"cmp"
 	"sync"
 	"sync/atomic"
 
@@ -93,72 +92,19 @@ func gpusimplex_solver_close(handle C.gpusimplex_solver, raw *C.gpusimplex_call)
 	})
 }
 
-// change applies set to each index with its value.
-func change[T any](s *solver, count C.int64_t, at *C.const_int64, to *C.const_double, set func(int, T) error) error {
-	indices, noIndices := required[int64]("the array of indices", at, int(count))
-	values, noValues := required[T]("the array of values", to, int(count))
-	if err := cmp.Or(noIndices, noValues); err != nil {
-		return err
-	}
-	for k, index := range indices {
-		if err := set(int(index), values[k]); err != nil {
+//export gpusimplex_solver_problem
+func gpusimplex_solver_problem(
+	handle C.gpusimplex_solver, problem **C.gpusimplex_problem, raw *C.gpusimplex_call,
+) C.int {
+	return serveSolver(handle, raw, func(s *solver) error {
+		if problem == nil {
+			return invalid("the place for the problem is NULL")
+		}
+		p, err := s.Problem()
+		if err != nil {
 			return err
 		}
-		s.solution = nil
-	}
-	return nil
-}
-
-//export gpusimplex_solver_set_costs
-func gpusimplex_solver_set_costs(
-	handle C.gpusimplex_solver, count C.int64_t, columns *C.const_int64, costs *C.const_double, raw *C.gpusimplex_call,
-) C.int {
-	return serveSolver(handle, raw, func(s *solver) error { return change(s, count, columns, costs, s.SetCost) })
-}
-
-//export gpusimplex_solver_set_column_bounds
-func gpusimplex_solver_set_column_bounds(
-	handle C.gpusimplex_solver, count C.int64_t, columns *C.const_int64, bounds *C.const_double, raw *C.gpusimplex_call,
-) C.int {
-	return serveSolver(handle, raw, func(s *solver) error {
-		return change(s, count, columns, bounds, func(j int, b [2]float64) error { return s.SetColumnBounds(j, b[0], b[1]) })
-	})
-}
-
-//export gpusimplex_solver_set_row_bounds
-func gpusimplex_solver_set_row_bounds(
-	handle C.gpusimplex_solver, count C.int64_t, rows *C.const_int64, bounds *C.const_double, raw *C.gpusimplex_call,
-) C.int {
-	return serveSolver(handle, raw, func(s *solver) error {
-		return change(s, count, rows, bounds, func(i int, b [2]float64) error { return s.SetRowBounds(i, b[0], b[1]) })
-	})
-}
-
-//export gpusimplex_solver_add_row
-func gpusimplex_solver_add_row(
-	handle C.gpusimplex_solver, coefficients *C.const_double, lower, upper C.double, raw *C.gpusimplex_call,
-) C.int {
-	return serveSolver(handle, raw, func(s *solver) error {
-		if _, err := s.AddRow("", view[float64](coefficients, s.cols), float64(lower), float64(upper)); err != nil {
-			return err
-		}
-		s.rows, s.solution = s.rows+1, nil
-		return nil
-	})
-}
-
-//export gpusimplex_solver_add_column
-func gpusimplex_solver_add_column(
-	handle C.gpusimplex_solver, cost C.double, coefficients *C.const_double, lower, upper C.double,
-	raw *C.gpusimplex_call,
-) C.int {
-	return serveSolver(handle, raw, func(s *solver) error {
-		column := view[float64](coefficients, s.rows)
-		if _, err := s.AddColumn("", float64(cost), column, float64(lower), float64(upper)); err != nil {
-			return err
-		}
-		s.cols, s.solution = s.cols+1, nil
-		return nil
+		return handOut(problem, func(m *arena) *C.gpusimplex_problem { return m.problem(p, false) })
 	})
 }
 

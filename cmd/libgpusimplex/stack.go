@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -32,12 +33,25 @@ func gpusimplex_solve_stack(
 		report := func(count int) {
 			c.notify(C.gpusimplex_progress{seconds: C.double(time.Since(started).Seconds()), finished: C.int64_t(count)})
 		}
-		r, err := engine.SolveStack(c.ctx, s, &engine.StackOptions{Options: *opts, Finished: report, Into: room(&out, s)})
-		if r != nil {
-			out.seconds = C.double(time.Since(started).Seconds())
-			publish(result, withStackResult(out, r))
+		asked := &engine.StackOptions{
+			Options: *opts, Finished: report, Into: room(&out, s), Bases: out.basis != nil,
+			Sparse: out.sparse_x != nil || out.sparse_duals != nil,
 		}
-		return err
+		if asked.Sparse && (out.x != nil || out.reduced_costs != nil || out.duals != nil) {
+			return invalid("a sparse result has no x, reduced_costs or duals: leave them NULL")
+		}
+		r, err := engine.SolveStack(c.ctx, s, asked)
+		if r == nil {
+			return err
+		}
+		c.warn(r.Warnings...)
+		out.seconds = C.double(time.Since(started).Seconds())
+		publish(result, withStackResult(out, r, s.Cols+s.Rows))
+		return cmp.Or(
+			handOut(out.sparse_x, func(m *arena) *C.gpusimplex_matrix { return m.nonzeros(r.SparseX) }),
+			handOut(out.sparse_duals, func(m *arena) *C.gpusimplex_matrix { return m.nonzeros(r.SparseDuals) }),
+			err,
+		)
 	})
 }
 
@@ -56,6 +70,8 @@ func adoptStack(raw *C.const_stack) (*engine.Stack, error) {
 		Cost: array("cost", given.cost), A: array("a", given.a),
 		RowLower: array("row_lower", given.row_lower), RowUpper: array("row_upper", given.row_upper),
 		Lower: array("lower", given.lower), Upper: array("upper", given.upper),
+		ColumnIndex: int(given.column_index), ColumnEntries: array("column_entries", given.column_entries),
+		RowIndex: int(given.row_index), RowEntries: array("row_entries", given.row_entries),
 	}
 	return s, err
 }
@@ -69,8 +85,15 @@ func room(out *C.gpusimplex_stack_result, s *engine.Stack) *engine.StackResult {
 	}
 }
 
-// withStackResult writes the rest.
-func withStackResult(out C.gpusimplex_stack_result, r *engine.StackResult) C.gpusimplex_stack_result {
+// withStackResult writes the rest, for LPs of so many columns and rows together.
+func withStackResult(out C.gpusimplex_stack_result, r *engine.StackResult, lines int) C.gpusimplex_stack_result {
+	for k, basis := range r.Bases {
+		codes := view[int8](out.basis, (k+1)*lines)[k*lines:]
+		for at := range codes {
+			codes[at] = -1
+		}
+		writeBasis(codes, basis.Columns, basis.Rows)
+	}
 	codes, iterations := view[int64](out.status, len(r.Status)), view[int64](out.iterations, len(r.Status))
 	for k := range codes {
 		codes[k] = int64(slices.Index(statuses, r.Status[k]))

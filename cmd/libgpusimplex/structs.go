@@ -14,6 +14,7 @@ import (
 	"github.com/gpusimplex/gpusimplex/engine"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // The meanings of the header's constants.
@@ -88,7 +89,7 @@ func (c *call) adoptProblem(raw *C.const_problem, options *C.const_options) (*mo
 	if err != nil {
 		return nil, nil, err
 	}
-	a, err := c.adoptMatrix(given.a, cols, cmp.Or(opts.Threads, runtime.GOMAXPROCS(0)))
+	a, err := c.adoptMatrix(given.a, cols, opts.Threads)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -107,21 +108,40 @@ func (c *call) adoptProblem(raw *C.const_problem, options *C.const_options) (*mo
 }
 
 func (c *call) adoptMatrix(raw *C.gpusimplex_matrix, cols, threads int) (colmajor.Compact, error) {
-	var blocks []colmajor.Block
+	blocks, err := adoptBlocks(raw, cols)
+	if err != nil {
+		return colmajor.Compact{}, err
+	}
+	return c.join(cols, blocks, threads)
+}
+
+// adoptBlocks returns the blocks of a matrix that have rows.
+func adoptBlocks(raw *C.gpusimplex_matrix, cols int) (blocks []colmajor.Block, _ error) {
+	rows, seen := 0, map[*C.gpusimplex_matrix]int{}
 	for raw != nil {
+		if first, ok := seen[raw]; ok {
+			return nil, invalid("the blocks of the matrix make a cycle: below block %d is block %d", len(seen)-1, first)
+		}
+		seen[raw] = len(seen)
 		given, err := adopt("matrix", raw)
 		if err != nil {
-			return colmajor.Compact{}, err
+			return nil, err
 		}
 		block, err := adoptBlock(&given, cols)
 		if err != nil {
-			return colmajor.Compact{}, err
+			return nil, err
 		}
 		if raw = given.below; block.Rows > 0 {
-			blocks = append(blocks, block)
+			blocks, rows = append(blocks, block), rows+block.Rows
 		}
 	}
-	a, release, err := colmajor.Join(cols, blocks, threads)
+	const perLine = 512 // for the many small arrays that come before the engine knows the size of a core
+	return blocks, memory.Require("a model of so many rows and columns", perLine*int64(rows+cols))
+}
+
+// join returns a matrix that is valid until the call ends.
+func (c *call) join(cols int, blocks []colmajor.Block, threads int) (colmajor.Compact, error) {
+	a, release, err := colmajor.Join(cols, blocks, cmp.Or(threads, runtime.GOMAXPROCS(0)))
 	if err != nil {
 		return a, argumentError{err}
 	}
@@ -161,8 +181,8 @@ func adoptOptions(raw *C.const_options) (opts *engine.Options, basis *C.int8_t, 
 		Engine: engine.Kind(C.GoString(given.engine)), Method: engine.Method(C.GoString(given.method)),
 		Rule: engine.Rule(C.GoString(given.rule)), NoPresolve: given.no_presolve != 0, Threads: int(given.threads),
 		Device: int(given.device), MaxMemory: int64(given.max_memory), IterationLimit: int(given.iteration_limit),
-		FeasibilityTolerance: float64(given.feasibility_tolerance),
-		OptimalityTolerance:  float64(given.optimality_tolerance),
+		Start: engine.Start(C.GoString(given.start)), FeasibilityTolerance: float64(given.feasibility_tolerance),
+		OptimalityTolerance: float64(given.optimality_tolerance),
 	}
 	switch limit := math.Ceil(float64(given.time_limit) * float64(time.Second)); {
 	case !(given.time_limit >= 0):
@@ -192,31 +212,43 @@ func withResult(out C.gpusimplex_result, r *engine.Result) C.gpusimplex_result {
 	fill(out.duals, r.Duals)
 	fill(out.ray, r.Ray)
 	fill(out.farkas, r.Farkas)
-	if codes := view[int8](out.basis, len(r.Basis.Columns)+len(r.Basis.Rows)); codes != nil {
-		for j, status := range r.Basis.Columns {
-			codes[j] = basisCode(status)
-		}
-		for i, status := range r.Basis.Rows {
-			codes[len(r.Basis.Columns)+i] = basisCode(status)
-		}
-	}
+	writeBasis(view[int8](out.basis, len(r.Basis.Columns)+len(r.Basis.Rows)), r.Basis.Columns, r.Basis.Rows)
 	out.status, out.iterations = C.int64_t(slices.Index(statuses, r.Status)), C.int64_t(r.Iterations)
 	out.objective, out.seconds = C.double(r.Objective), C.double(r.Time.Seconds())
 	setText(out.engine[:], string(r.Engine))
+	out.plan_count = C.int64_t(len(r.Plans))
+	plans := view[C.gpusimplex_plan](out.plans, max(0, min(len(r.Plans), int(out.plan_room))))
+	for k := range plans {
+		plans[k].seconds = C.double(r.Plans[k].Time.Seconds())
+		setText(plans[k].start[:], r.Plans[k].Start)
+		setText(plans[k].reason[:], r.Plans[k].Reason)
+		setText(plans[k].outcome[:], r.Plans[k].Outcome)
+	}
 	return out
 }
 
-// basisCode inverts basisStatuses, several times as fast as a search would.
-func basisCode(status model.BasisStatus) int8 {
-	switch status {
-	case model.Basic:
-		return C.GPUSIMPLEX_BASIC
-	case model.AtLower:
-		return C.GPUSIMPLEX_AT_LOWER
-	case model.AtUpper:
-		return C.GPUSIMPLEX_AT_UPPER
+// basisCodes inverts basisStatuses by their first letters, which differ. Comparing whole words would take as long as
+// some warm solves.
+var basisCodes = func() (codes [256]int8) {
+	for code, status := range basisStatuses {
+		codes[status[0]] = int8(code)
 	}
-	return C.GPUSIMPLEX_FREE
+	return codes
+}()
+
+// writeBasis writes the statuses of some parts one after the other, unless there is no room at all.
+func writeBasis(codes []int8, parts ...[]model.BasisStatus) {
+	if codes == nil {
+		return
+	}
+	for _, part := range parts {
+		for k, status := range part {
+			if codes[k] = C.GPUSIMPLEX_FREE; status != "" {
+				codes[k] = basisCodes[status[0]]
+			}
+		}
+		codes = codes[len(part):]
+	}
 }
 
 // fill copies to a C array, unless that is NULL.

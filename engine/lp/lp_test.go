@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	gonum "gonum.org/v1/gonum/optimize/convex/lp"
 
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
 	"github.com/gpusimplex/gpusimplex/engine/lp"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )

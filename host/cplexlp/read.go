@@ -10,6 +10,7 @@ import (
 	"github.com/gpusimplex/gpusimplex/host/internal/assemble"
 	"github.com/gpusimplex/gpusimplex/host/internal/text"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // Not every reader takes a range or a constant in the objective. So Write states a range as two rows, the second with
@@ -38,13 +39,14 @@ type reader struct {
 }
 
 // Read reads a linear program in CPLEX LP format, compressed or not. An error has the form "name:line: cause".
-func Read(r io.Reader, opts model.ReadOptions) (*model.Problem, error) {
+func Read(r io.Reader, opts model.ReadOptions) (_ *model.Problem, err error) {
+	defer memory.Recover(&err)
 	in := &reader{Builder: assemble.New(true, opts.MaxMemory), given: map[int]boundLines{}}
 	in.scanner = newScanner(text.NewLines(r, opts), func(name []byte) bool {
 		_, known := in.Columns[string(name)]
 		return known
 	})
-	err := in.readSections()
+	err = in.readSections()
 	if err = cmp.Or(in.err, err); err != nil {
 		return nil, in.explain(err)
 	}

@@ -55,7 +55,8 @@ func Families() []Family {
 }
 
 // Generate returns a model of a family. Some families adjust the size to their structure.
-func Generate(family string, rows, cols int, seed uint64) (*Model, error) {
+func Generate(family string, rows, cols int, seed uint64) (_ *Model, err error) {
+	defer memory.Recover(&err)
 	var names []string
 	for _, f := range families {
 		names = append(names, f.Name)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/host/internal/text"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // WriteBasis writes a basis of p in the MPS basis format, with the names that Write gives.
@@ -68,7 +69,8 @@ type basisReader struct {
 
 // ReadBasis reads a basis of p in the MPS basis format. It warns of the names that p lacks and leaves them out, so a
 // stale basis may have the wrong number of basic variables. A solver repairs that.
-func ReadBasis(r io.Reader, p *model.Problem, opts model.ReadOptions) (*model.Basis, error) {
+func ReadBasis(r io.Reader, p *model.Problem, opts model.ReadOptions) (_ *model.Basis, err error) {
+	defer memory.Recover(&err)
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}

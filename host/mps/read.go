@@ -10,6 +10,7 @@ import (
 	"github.com/gpusimplex/gpusimplex/host/internal/assemble"
 	"github.com/gpusimplex/gpusimplex/host/internal/text"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // reader holds a problem while its file is read.
@@ -46,7 +47,8 @@ var unsupported = map[string]string{
 }
 
 // Read reads a linear program in fixed or free MPS, compressed or not. An error has the form "name:line: cause".
-func Read(r io.Reader, opts model.ReadOptions) (*model.Problem, error) {
+func Read(r io.Reader, opts model.ReadOptions) (_ *model.Problem, err error) {
+	defer memory.Recover(&err)
 	in := &reader{
 		Lines: text.NewLines(r, opts), Builder: assemble.New(false, opts.MaxMemory),
 		seen: map[string]bool{}, sets: map[string]string{}, column: -1,

@@ -20,12 +20,8 @@ type Tolerances struct {
 	Optimality  float64 // for Dual and Gap
 }
 
-// Residuals measures an answer. Those that do not apply to its status are zero.
-type Residuals struct {
-	Primal float64 // the worst violation of a bound, relative to max(1, |bound|)
-	Dual   float64 // the worst multiplier on a bound that does not exist, relative to max(1, |cost|)
-	Gap    float64 // between the primal and the dual objective, relative to max(1, |objective|)
-}
+// Residuals measures an answer: Primal, Dual and Gap, as docs/numerics.md defines them.
+type Residuals proof.Residuals
 
 const defaultTolerance = 1e-7
 

@@ -1,10 +1,12 @@
-// Package chart draws the project's charts: a quantity on a logarithmic scale against models.
+// Package chart draws the project's charts: a quantity on a logarithmic scale against models, and curves against a
+// parameter.
 package chart
 
 import (
 	"image/color"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -22,8 +24,14 @@ var Palette = []color.Color{
 
 // NewPlot returns a plot with a logarithmic vertical axis.
 func NewPlot(label string) *plot.Plot {
+	p := newGrid(label)
+	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, decades{}
+	return p
+}
+
+func newGrid(label string) *plot.Plot {
 	p := plot.New()
-	p.Y.Label.Text, p.Y.Scale, p.Y.Tick.Marker = label, plot.LogScale{}, decades{}
+	p.Y.Label.Text = label
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{225}, color.Gray{225}
 	p.Add(grid)
@@ -36,15 +44,24 @@ func Write(w io.Writer, format string, p *plot.Plot, legend plot.Legend, models 
 	p.X.Min, p.X.Max = -0.4, float64(len(models))-0.6
 	p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = math.Pi/6, draw.XRight, draw.YTop
 	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min))), math.Pow(10, math.Floor(math.Log10(p.Y.Max))+1)
+	return write(w, format, legend, p)
+}
 
-	const width, height, legendWidth, margin = 9 * vg.Inch, 4.5 * vg.Inch, 2.6 * vg.Inch, 10
+// write draws plots one above the other, with a legend beside them.
+func write(w io.Writer, format string, legend plot.Legend, plots ...*plot.Plot) error {
+	const width, legendWidth, margin = 9 * vg.Inch, 2.6 * vg.Inch, 10
+	height := vg.Length(2.5+2*float64(len(plots))) * vg.Inch
 	image, err := draw.NewFormattedCanvas(width, height, format)
 	if err != nil {
 		return err
 	}
 	canvas := draw.New(image)
 	canvas.FillPolygon(color.White, []vg.Point{{}, {X: width}, {X: width, Y: height}, {Y: height}})
-	p.Draw(draw.Crop(canvas, margin, -legendWidth, margin, -margin))
+	tiles := draw.Tiles{Rows: len(plots), Cols: 1, PadY: margin}
+	area := draw.Crop(canvas, margin, -legendWidth, margin, -margin)
+	for k, place := range plot.Align(slices.Collect(slices.Chunk(plots, 1)), tiles, area) {
+		plots[k].Draw(place[0])
+	}
 	legend.Top, legend.Left, legend.Padding = true, true, 3
 	legend.Draw(draw.Crop(canvas, width-legendWidth+margin, 0, 0, -3*margin))
 	_, err = image.WriteTo(w)

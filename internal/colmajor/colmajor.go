@@ -15,7 +15,7 @@ type Matrix struct {
 
 // New returns a matrix of zeros.
 func New(rows, cols int) Matrix {
-	data := make([]float64, rows*cols)
+	data := memory.Make[float64](rows * cols)
 	memory.AdviseHugePages(data)
 	return Matrix{Rows: rows, Cols: cols, Data: data}
 }
@@ -35,4 +35,13 @@ func (a Matrix) Gonum() mat.Matrix {
 // copyRowMajor fills a from rows that begin so many entries apart.
 func (a Matrix) copyRowMajor(src []float64, stride int) {
 	transposeTiles(src, a.Rows, a.Cols, stride, func(j, top, _ int) []float64 { return a.Col(j)[top:] })
+}
+
+// CopyRows sets some rows of a to those columns of its transpose.
+func (a Matrix) CopyRows(transpose Matrix, rows []int32) {
+	for _, i := range rows {
+		for j, x := range transpose.Col(int(i)) {
+			a.Col(j)[i] = x
+		}
+	}
 }

@@ -40,11 +40,54 @@ func (c Column) All() iter.Seq2[int, float64] {
 }
 
 // Row returns the row of Value[k].
-func (c Column) Row(k int) int {
-	if c.Index == nil {
-		return k
+func (c Column) Row(k int) int { return Row(c.Index, k) }
+
+// leastRun is the length from which consecutive rows are worth treating as a dense vector.
+const leastRun = 16
+
+// Cut returns where the piece of a column that begins at some entry ends. If its rows are consecutive, the first is
+// top, and otherwise that is negative. A dense block that was stacked with others thus still gets vector code.
+func Cut(index []int32, values []float64, from int) (end, top int) {
+	if index == nil {
+		return len(values), 0
 	}
-	return int(c.Index[k])
+	if len(index)-from < leastRun {
+		return len(index), -1
+	}
+	return cut(index, from)
+}
+
+func cut(index []int32, from int) (end, top int) {
+	runs := func(from, count int) bool { return int(index[from+count-1]-index[from]) == count-1 }
+	least := min(max(leastRun, len(index)/64), 8*leastRun) // short runs in a long column are chance, and hard to predict
+	for end = from; end+least <= len(index) && !runs(end, least); {
+		end += least / 4
+	}
+	switch {
+	case end+least > len(index):
+		return len(index), -1
+	case end > from:
+		return end, -1
+	}
+	// Most runs end at the column's end or just before it. Any other is sought from its start.
+	step := leastRun
+	if end = max(from+1, len(index)-step); !runs(from, end-from) {
+		for end = from + least; end+step <= len(index) && runs(from, end+step-from); step *= 2 {
+			end += step
+		}
+	}
+	for ; step > 0; step /= 2 {
+		if end+step <= len(index) && runs(from, end+step-from) {
+			end += step
+		}
+	}
+	return end, int(index[from])
+}
+
+// MostlyRun reports whether the middle half of a compressed column's rows are consecutive, and worth a Cut.
+func MostlyRun(index []int32) bool {
+	quarter := len(index) / 4
+	return 2*quarter >= leastRun && int(index[3*quarter]-index[quarter]) == 2*quarter
 }
 
 // At returns the entry in row i.
@@ -83,7 +126,7 @@ func Stored(rows, nonzeros int) (values, indices int) {
 // through Col: all of each compressed column's Index, in ascending order, and the Values.
 func Shape(rows int, counts []int) Compact {
 	c, values, indices := layOut(rows, counts)
-	c.values, c.indices = make([]float64, values), make([]int32, indices)
+	c.values, c.indices = memory.Make[float64](values), memory.Make[int32](indices)
 	memory.AdviseHugePages(c.values)
 	return c
 }
@@ -108,10 +151,10 @@ func Collect(rows, cols int, entries func(add func(i, j int, value float64))) Co
 	c := Shape(rows, counts)
 	clear(counts)
 	entries(func(i, j int, value float64) {
-		if col := c.Col(j); col.Index == nil {
-			col.Value[i] = value
+		if index, values := c.Line(j); index == nil {
+			values[i] = value
 		} else {
-			col.Index[counts[j]], col.Value[counts[j]] = int32(i), value
+			index[counts[j]], values[counts[j]] = int32(i), value
 			counts[j]++
 		}
 	})
@@ -125,14 +168,27 @@ func (a Matrix) Compact() Compact {
 
 // Col returns column j, sharing its storage.
 func (c *Compact) Col(j int) Column {
+	index, values := c.Line(j)
+	return Column{index, values}
+}
+
+// Line returns the fields of Col. Those stay in registers, which makes a pass over short columns twice as fast.
+func (c *Compact) Line(j int) (index []int32, values []float64) {
 	if c.starts == nil {
-		return Column{Value: c.values[j*c.Rows : (j+1)*c.Rows]}
+		return nil, c.values[j*c.Rows : (j+1)*c.Rows]
 	}
-	values := c.values[c.starts[j]:c.starts[j+1]]
-	if len(values) == c.Rows {
-		return Column{Value: values}
+	if values = c.values[c.starts[j]:c.starts[j+1]]; len(values) != c.Rows {
+		index = c.indices[c.firsts[j]:c.firsts[j+1]]
 	}
-	return Column{c.indices[c.firsts[j]:c.firsts[j+1]], values}
+	return index, values
+}
+
+// Row returns the row of entry k of a Line.
+func Row(index []int32, k int) int {
+	if index == nil {
+		return k
+	}
+	return int(index[k])
 }
 
 func (c *Compact) isDense(j int) bool { return c.starts == nil || c.starts[j+1]-c.starts[j] == c.Rows }
@@ -154,56 +210,29 @@ func (c *Compact) Dense() Matrix {
 		return Matrix{Rows: c.Rows, Cols: c.Cols, Data: c.values}
 	}
 	a := New(c.Rows, c.Cols)
-	for j := range c.Cols {
-		c.Col(j).Expand(a.Col(j))
-	}
+	c.ExpandTo(a)
 	return a
+}
+
+// ExpandTo writes the entries to the leading columns of a matrix of zeros.
+func (c *Compact) ExpandTo(a Matrix) {
+	for j := range c.Cols {
+		index, values := c.Line(j)
+		dst := a.Col(j)
+		if index == nil {
+			copy(dst, values)
+		}
+		for k, i := range index {
+			dst[i] = values[k]
+		}
+	}
 }
 
 // Clone returns a copy that shares no storage.
 func (c *Compact) Clone() Compact {
 	return Compact{
-		c.Rows, c.Cols, slices.Clone(c.starts), slices.Clone(c.firsts), slices.Clone(c.indices), slices.Clone(c.values),
+		c.Rows, c.Cols, slices.Clone(c.starts), slices.Clone(c.firsts), memory.Clone(c.indices), memory.Clone(c.values),
 	}
-}
-
-// Append adds a column, given with its zeros.
-func (c *Compact) Append(col []float64) {
-	if c.Cols++; c.IsDense() {
-		c.values = append(c.values, col...)
-		return
-	}
-	start, first := len(c.values), len(c.indices)
-	for i, x := range (Column{Value: col}).All() {
-		c.values, c.indices = append(c.values, x), append(c.indices, int32(i))
-	}
-	if values, _ := Stored(c.Rows, len(c.values)-start); values == c.Rows {
-		c.values, c.indices = append(c.values[:start], col...), c.indices[:first]
-	}
-	c.starts, c.firsts = append(c.starts, len(c.values)), append(c.firsts, len(c.indices))
-}
-
-// WithRows returns a copy with further rows, given with their zeros.
-func (c *Compact) WithRows(rows [][]float64) Compact {
-	if !c.IsDense() {
-		return Collect(c.Rows+len(rows), c.Cols, func(add func(i, j int, value float64)) {
-			c.DoNonZero(add)
-			for k, row := range rows {
-				for j, x := range (Column{Value: row}).All() {
-					add(c.Rows+k, j, x)
-				}
-			}
-		})
-	}
-	a := New(c.Rows+len(rows), c.Cols)
-	for j := range a.Cols {
-		col := a.Col(j)
-		copy(col, c.Col(j).Value)
-		for k, row := range rows {
-			col[c.Rows+k] = row[j]
-		}
-	}
-	return a.Compact()
 }
 
 // Transposed returns a copy whose columns are the rows.

@@ -2,12 +2,13 @@ package colmajor
 
 import (
 	"math"
-	"sync"
+
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
-// WastesZeros reports whether c is large, and stored with its zeros although a sample shows little else.
+// WastesZeros reports whether c is not small, and stored with its zeros although a sample shows little else.
 func (c *Compact) WastesZeros() bool {
-	const least, samples = 1 << 16, 256
+	const least, samples = 1 << 12, 256
 	if !c.IsDense() || len(c.values) < least {
 		return false
 	}
@@ -23,15 +24,11 @@ func (c *Compact) WastesZeros() bool {
 // Compressed returns a copy of a dense matrix in which the sparse columns are compressed. It reads most entries once.
 func (c *Compact) Compressed(threads int) Compact {
 	each := func(do func(j int)) {
-		var group sync.WaitGroup
-		for part := range threads {
-			group.Go(func() {
-				for j := part * c.Cols / threads; j < (part+1)*c.Cols/threads; j++ {
-					do(j)
-				}
-			})
-		}
-		group.Wait()
+		workers.Spread(threads, threads, func(part int) {
+			for j := part * c.Cols / threads; j < (part+1)*c.Cols/threads; j++ {
+				do(j)
+			}
+		})
 	}
 	rows, counts := make([][]int32, c.Cols), make([]int, c.Cols)
 	each(func(j int) {

@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 	"sync/atomic"
+
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // Block is some rows of a matrix, in storage that belongs to a caller in another language. Its lines are its columns,
@@ -95,21 +96,12 @@ func countEntries(bands []band, counts []int, threads int) (ordered bool) {
 
 // inParallel calls do with each number below the count, and reports whether all returned true.
 func inParallel(threads, count int, do func(k int) bool) bool {
-	var next atomic.Int64
 	var failed atomic.Bool
-	work := func() {
-		for k := int(next.Add(1)) - 1; k < count; k = int(next.Add(1)) - 1 {
-			if !do(k) {
-				failed.Store(true)
-			}
+	workers.Spread(threads, count, func(k int) {
+		if !do(k) {
+			failed.Store(true)
 		}
-	}
-	var group sync.WaitGroup
-	for range min(threads, count) - 1 {
-		group.Go(work)
-	}
-	work()
-	group.Wait()
+	})
 	return !failed.Load()
 }
 

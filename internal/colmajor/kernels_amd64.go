@@ -5,7 +5,7 @@
 package colmajor
 
 //go:noescape
-func transposeAVX2(columns *[8][]float64, rows [][]float64, at int)
+func transposeAsm(columns *[8][]float64, rows [][]float64, at int)
 
 //go:noescape
-func risesAVX2(indices []int32) bool
+func risesAsm(indices []int32) bool

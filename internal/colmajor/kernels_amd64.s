@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func transposeAVX2(columns *[8][]float64, rows [][]float64, at int)
+// func transposeAsm(columns *[8][]float64, rows [][]float64, at int)
 // Requires: AVX, MMX+
-TEXT ·transposeAVX2(SB), NOSPLIT, $0-40
+TEXT ·transposeAsm(SB), NOSPLIT, $0-40
 	MOVQ columns+0(FP), AX
 	MOVQ rows_base+8(FP), CX
 	MOVQ rows_len+16(FP), DX
@@ -81,9 +81,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func risesAVX2(indices []int32) bool
+// func risesAsm(indices []int32) bool
 // Requires: AVX, AVX2
-TEXT ·risesAVX2(SB), NOSPLIT, $0-25
+TEXT ·risesAsm(SB), NOSPLIT, $0-25
 	MOVQ     indices_base+0(FP), AX
 	MOVQ     indices_len+8(FP), CX
 	MOVQ     $0x00000001, DX

@@ -4,4 +4,4 @@ package colmajor
 
 import "golang.org/x/sys/cpu"
 
-var hasAVX2 = cpu.X86.HasAVX2
+var hasAsm = cpu.X86.HasAVX2

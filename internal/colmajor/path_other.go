@@ -1,10 +1,7 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package colmajor
 
-const hasAVX2 = false
+const hasAsm = false
 
-var (
-	transposeAVX2 func(columns *[8][]float64, rows [][]float64, at int)
-	risesAVX2     func(indices []int32) bool
-)
+var transposeAsm, risesAsm = transposeGo, risesGo

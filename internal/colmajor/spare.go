@@ -5,6 +5,7 @@ import (
 	"weak"
 
 	"github.com/gpusimplex/gpusimplex/internal/memory"
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // storage holds the entries of a copy.
@@ -27,12 +28,12 @@ func takeStorage(values, indices, threads int) *storage {
 		s = &storage{indices: []int32{}} // with nil, an empty column would look dense
 	}
 	if len(s.values) < values {
-		s.values = make([]float64, values)
+		s.values = memory.Make[float64](values)
 		memory.AdviseHugePages(s.values)
 		populate(s.values, threads)
 	}
 	if len(s.indices) < indices {
-		s.indices = make([]int32, indices)
+		s.indices = memory.Make[int32](indices)
 		populate(s.indices, threads)
 	}
 	return s
@@ -45,8 +46,7 @@ func (s *storage) giveBack() {
 
 // populate gives each thread its own pages to clear. While copying, they would all fault on the same ones.
 func populate[T any](data []T, threads int) {
-	inParallel(threads, threads, func(k int) bool {
+	workers.Spread(threads, threads, func(k int) {
 		memory.Populate(data[len(data)*k/threads : len(data)*(k+1)/threads])
-		return true
 	})
 }

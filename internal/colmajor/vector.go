@@ -23,9 +23,9 @@ func transpose(rows [][]float64, column func(k int) []float64) {
 		for k := range group {
 			group[k] = column(at + k)[:len(rows)]
 		}
-		if hasAVX2 && len(group) == len(columns) && len(rows) >= 4 {
+		if len(group) == len(columns) && len(rows) >= 4 && vectorized.Usable() {
 			done = len(rows) &^ 3
-			transposeAVX2(&columns, rows[:done], at)
+			transposeAsm(&columns, rows[:done], at)
 		}
 		for k, col := range group {
 			for i := done; i < len(rows); i++ {
@@ -38,8 +38,8 @@ func transpose(rows [][]float64, column func(k int) []float64) {
 // ascending reports whether the indices rise strictly, from at least 0 to below the limit.
 func ascending(indices []int32, limit int) bool {
 	last := int32(-1)
-	if n := (len(indices) - 1) &^ 7; hasAVX2 && n > 0 {
-		if indices[0] < 0 || !risesAVX2(indices[:n+1]) {
+	if n := (len(indices) - 1) &^ 7; n > 0 && vectorized.Usable() {
+		if indices[0] < 0 || !risesAsm(indices[:n+1]) {
 			return false
 		}
 		last, indices = indices[n], indices[n+1:]

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // View returns the rows by cols matrix a by columns; a nil a is all zeros. It copies nothing when a is a *Compact or
@@ -51,12 +53,6 @@ func ListsNonzeros(a mat.Matrix) bool {
 	return ok
 }
 
-// Of is View with the zeros filled in.
-func Of(a mat.Matrix, rows, cols int) Matrix {
-	c := View(a, rows, cols)
-	return c.Dense()
-}
-
 func fromDense(d *mat.Dense, transposed bool) Matrix {
 	raw := d.RawMatrix()
 	if !transposed {
@@ -76,10 +72,10 @@ func fromDense(d *mat.Dense, transposed bool) Matrix {
 
 // Gather is Collect for entries in any order. It sums those that share a place.
 func Gather(rows, cols int, entries func(add func(i, j int, value float64))) Compact {
-	next, ordered := make([]int, cols), true
+	next, counts, total, ordered := make([]int, cols), make([]int, cols), 0, true
 	entries(func(i, j int, _ float64) {
 		ordered = ordered && i >= next[j]
-		next[j] = i + 1
+		next[j], counts[j], total = i+1, counts[j]+1, total+1
 	})
 	if ordered {
 		return Collect(rows, cols, entries)
@@ -88,7 +84,10 @@ func Gather(rows, cols int, entries func(add func(i, j int, value float64))) Com
 		row   int
 		value float64
 	}
-	columns := make([][]entry, cols)
+	columns, room := make([][]entry, cols), memory.Make[entry](total)
+	for j, count := range counts {
+		columns[j], room = room[:0:count], room[count:]
+	}
 	entries(func(i, j int, value float64) { columns[j] = append(columns[j], entry{i, value}) })
 	for _, column := range columns {
 		slices.SortStableFunc(column, func(a, b entry) int { return cmp.Compare(a.row, b.row) })

@@ -1,24 +1,52 @@
 package memory
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path"
 	"strconv"
 	"strings"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
-// processLimit returns the least of the limits of the process's control groups and what is left of its address space.
-func processLimit() uint64 {
-	limit := groupLimit("/proc/self/cgroup", "/sys/fs/cgroup")
-	var space unix.Rlimit
-	if unix.Getrlimit(unix.RLIMIT_AS, &space) == nil {
-		used := leadingNumber("/proc/self/statm", 0) * uint64(os.Getpagesize())
-		limit = min(limit, space.Cur-min(space.Cur, used))
+// containerLimit returns the least of the limits of the process's control groups.
+func containerLimit() uint64 { return groupLimit("/proc/self/cgroup", "/sys/fs/cgroup") }
+
+// addressLimit returns the limit on the process's address space, which ulimit -v sets, if there is one.
+func addressLimit() (bytes int64, limited bool) {
+	var limit unix.Rlimit
+	if unix.Getrlimit(unix.RLIMIT_AS, &limit) != nil || limit.Cur >= math.MaxInt64 {
+		return 0, false
 	}
-	return limit
+	return int64(limit.Cur), true
+}
+
+// addressesUsed returns the bytes that count against that limit.
+func addressesUsed() int64 {
+	return int64(leadingNumber("/proc/self/statm", 0)) * int64(os.Getpagesize())
+}
+
+// heapRest returns the address space that Go's heap has reserved above its chunks, or zero if that cannot be found.
+func heapRest() int64 {
+	maps, _ := os.ReadFile("/proc/self/maps") // without it the rest goes uncounted
+	at := uint64(uintptr(unsafe.Pointer(unsafe.SliceData(maps))))
+	for line := range strings.Lines(string(maps)) {
+		var from, to uint64
+		var access string
+		if _, err := fmt.Sscanf(line, "%x-%x %s", &from, &to, &access); err != nil || to <= at {
+			continue
+		}
+		if from > at {
+			break
+		}
+		if at = to; access == "---p" {
+			return int64(to - from)
+		}
+	}
+	return 0
 }
 
 // groupLimit reads the memory limits of the listed control groups, of either version, and of their parents.

@@ -4,10 +4,8 @@ package memory
 import (
 	"fmt"
 	"math"
-	"sync"
 
 	"github.com/dustin/go-humanize"
-	system "github.com/pbnjay/memory"
 )
 
 // Needed returns the bytes that reading and solving a model take: A, Y, the smaller Gram matrix, and the panels,
@@ -18,44 +16,34 @@ func Needed(rows, cols int) int64 {
 	return int64(min(8*(2*m*n+min(m, n)*min(m, n))+perVariable*(m+n), math.MaxInt64/2))
 }
 
-// Limit returns the given limit, or if that is zero most of what the machine, the container and the process allow.
-func Limit(given int64) int64 {
-	if given > 0 {
-		return given
-	}
-	return available() / 10 * 8
-}
-
-var available = sync.OnceValue(func() int64 {
-	total := system.TotalMemory()
-	if total == 0 {
-		total = 8 << 30 // an unknown system
-	}
-	return int64(min(total, processLimit(), math.MaxInt))
-})
-
 // TooLargeError refuses a model whose dense form exceeds the limit.
 type TooLargeError struct {
 	Rows, Cols int
 	Limit      int64
-	Beside     int64 // if not zero, the size is that of the core after presolve, and the model itself takes these bytes
-	Partial    bool  // the part of a file that was read, of this size, already fills the limit
+	Partial    bool // the part of a file that was read, of this size, already fills the limit
+
+	What  string // if not empty, this is refused in place of a model: the subject of "needs"
+	Bytes int64  // what it needs, or zero if that is not known
 }
 
 func (e *TooLargeError) Error() string {
+	if e.What != "" && e.Bytes == 0 {
+		return fmt.Sprintf("%s needs more than the memory limit of %s: %s", e.What, Format(e.Limit), raise())
+	}
+	if e.What != "" && e.Limit == 0 {
+		return fmt.Sprintf("%s needs %s, for which no room is left: %s", e.What, Format(e.Bytes), raise())
+	}
+	if e.What != "" {
+		return fmt.Sprintf("%s needs %s, and the memory limit is %s: %s", e.What, Format(e.Bytes), Format(e.Limit), raise())
+	}
+	advice := raise()
 	if e.Partial {
 		return fmt.Sprintf("the first %d rows and %d columns already fill the memory limit of %s: %s",
 			e.Rows, e.Cols, Format(e.Limit), advice)
 	}
-	if e.Beside > 0 {
-		return fmt.Sprintf("after presolve, a model of %d rows and %d columns needs %s in dense form, "+
-			"and the memory limit is %s: %s", e.Rows, e.Cols, Format(Needed(e.Rows, e.Cols)+e.Beside), Format(e.Limit), advice)
-	}
 	return fmt.Sprintf("a model of %d rows and %d columns needs %s in dense form, and the memory limit is %s: %s",
 		e.Rows, e.Cols, Format(Needed(e.Rows, e.Cols)), Format(e.Limit), advice)
 }
-
-const advice = "raise the limit (--max-memory), or use a sparse solver, which suits a model of mostly zeros"
 
 // Check returns a *TooLargeError if the model does not fit in the limit.
 func Check(rows, cols int, limit int64) error {
@@ -65,14 +53,29 @@ func Check(rows, cols int, limit int64) error {
 	return nil
 }
 
-// CheckCore is Check for the dense core of a model, whose matrix takes the given bytes and has so many rows and columns
-// together.
-func CheckCore(rows, cols int, matrix int64, lines int, limit int64) error {
-	const perLine = 512 // its name, and its part in presolve and in the solution
-	if beside := matrix + perLine*int64(lines); Needed(rows, cols) > limit-beside {
-		return &TooLargeError{Rows: rows, Cols: cols, Limit: limit, Beside: beside}
+// Stored returns the bytes that a model takes by its nonzeros, when its matrix has so many bytes: that, a scaled copy
+// by rows and by columns, and the name, the part in presolve and the vectors of each row and column.
+func Stored(rows, cols int, matrix int64) int64 {
+	const perLine = 512
+	return 4*matrix + perLine*int64(rows+cols)
+}
+
+// CheckStored is Check for a model that is solved by its nonzeros.
+func CheckStored(rows, cols int, matrix, limit int64) error {
+	if min(Stored(rows, cols, matrix), Needed(rows, cols)) > limit {
+		return RefuseStored(rows, cols, Stored(rows, cols, matrix), limit)
 	}
 	return nil
+}
+
+// RefuseStored returns the error for a model that takes so many bytes by its nonzeros, unless its dense form is
+// smaller.
+func RefuseStored(rows, cols int, bytes, limit int64) *TooLargeError {
+	refusal := &TooLargeError{Rows: rows, Cols: cols, Limit: limit}
+	if bytes < Needed(rows, cols) {
+		refusal.What, refusal.Bytes = fmt.Sprintf("a model of %d rows and %d columns", rows, cols), bytes
+	}
+	return refusal
 }
 
 // Format returns a number of bytes for people to read.

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"io"
+
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // chunk is the number of elements that are decoded at a time.
@@ -80,7 +82,7 @@ func (a *Array) Values() (all []float64, err error) {
 		return nil, nil
 	}
 	err = a.Chunks(func(values []float64) bool {
-		all = append(all, values...)
+		all = append(memory.Grow(all, len(values)), values...)
 		return true
 	})
 	return all, err

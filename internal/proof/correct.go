@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // correctionRounds is how often a correction may take in what the last one disturbed.
@@ -58,8 +60,8 @@ func (c *Checker) correctDuals(share, leastSize float64) (closed, tried bool) {
 		}
 		rows := where(c.rows, func(i int) bool { return c.y[i] != 0 })
 		cols := where(c.cols, func(j int) bool { return chosen[j] })
-		if !affordable(len(rows), len(cols)) {
-			return false, false
+		if !affordable(len(rows), len(cols)) || c.stopped() {
+			return false, c.stopped()
 		}
 		// Each equation is relative to its terms, and each unknown to its dual.
 		shares, sides := zeros(len(cols), len(rows)), make([]float64, len(cols))
@@ -69,7 +71,7 @@ func (c *Checker) correctDuals(share, leastSize float64) (closed, tried bool) {
 				c.visit(j, rows, func(at int, a float64) { shares.Data[k*shares.Stride+at] = a * c.y[rows[at]] / size })
 			}
 		}
-		for k, step := range leastSquares(shares, sides) {
+		for k, step := range c.leastSquares(shares, sides) {
 			i := rows[k]
 			dual := Sum{c.y[i], low[i]}
 			dual.Add(step, c.y[i])
@@ -103,8 +105,8 @@ func (c *Checker) correctPoint() bool {
 	var missed worst
 	for range correctionRounds {
 		rows := where(c.rows, func(i int) bool { return targets[i] < inf && c.RowSize[i] > 0 })
-		if !affordable(len(rows), len(cols)) {
-			return true
+		if !affordable(len(rows), len(cols)) || c.stopped() {
+			return !c.stopped() || c.reject("the correction of %[1]s was stopped", 0)
 		}
 		shares, sides, steps := zeros(len(rows), len(cols)), make([]float64, len(rows)), make([]float64, c.cols)
 		for at, i := range rows {
@@ -113,7 +115,7 @@ func (c *Checker) correctPoint() bool {
 		for k, j := range cols {
 			c.visit(j, rows, func(at int, a float64) { shares.Data[at*shares.Stride+k] = a * c.x[j] / c.RowSize[rows[at]] })
 		}
-		for k, share := range leastSquares(shares, sides) {
+		for k, share := range c.leastSquares(shares, sides) {
 			j := cols[k]
 			lower, upper := c.m.columnBounds(j)
 			move := min(max(moves[j]+share*c.x[j], lower-c.x[j]), upper-c.x[j])
@@ -168,5 +170,5 @@ func where(n int, test func(int) bool) (list []int) {
 }
 
 func zeros(rows, cols int) blas64.General {
-	return blas64.General{Rows: rows, Cols: cols, Stride: cols, Data: make([]float64, rows*cols)}
+	return blas64.General{Rows: rows, Cols: cols, Stride: cols, Data: memory.Make[float64](rows * cols)}
 }

@@ -5,7 +5,7 @@
 package proof
 
 //go:noescape
-func dotAVX2(a []float64, y []float64) (product float64, size float64)
+func dotAsm(a []float64, y []float64) (product float64, size float64)
 
 //go:noescape
-func addAndDotAVX2(a []float64, y []float64, sums []float64, sizes []float64, x float64) (product float64, size float64)
+func addAndDotAsm(a []float64, y []float64, sums []float64, sizes []float64, x float64) (product float64, size float64)

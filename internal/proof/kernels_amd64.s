@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func dotAVX2(a []float64, y []float64) (product float64, size float64)
+// func dotAsm(a []float64, y []float64) (product float64, size float64)
 // Requires: AVX, AVX2, SSE2
-TEXT ·dotAVX2(SB), NOSPLIT, $0-64
+TEXT ·dotAsm(SB), NOSPLIT, $0-64
 	MOVQ         a_base+0(FP), AX
 	MOVQ         y_base+24(FP), CX
 	MOVQ         a_len+8(FP), DX
@@ -46,9 +46,9 @@ loop:
 	MOVSD        X3, size+56(FP)
 	RET
 
-// func addAndDotAVX2(a []float64, y []float64, sums []float64, sizes []float64, x float64) (product float64, size float64)
+// func addAndDotAsm(a []float64, y []float64, sums []float64, sizes []float64, x float64) (product float64, size float64)
 // Requires: AVX, AVX2, SSE2
-TEXT ·addAndDotAVX2(SB), NOSPLIT, $0-120
+TEXT ·addAndDotAsm(SB), NOSPLIT, $0-120
 	MOVQ         a_base+0(FP), AX
 	MOVQ         y_base+24(FP), CX
 	MOVQ         a_len+8(FP), DX

@@ -126,7 +126,7 @@ func (c *Checker) addColumns(g *gap, x, y []float64) {
 			beyondRounding.add(slope-epsilon*size, size, distance)
 			// The duals of Clear's caller are not refined, so its basic columns have more than rounding left.
 			if distance > horizon && !(c.givenSums && value != 0 && c.isInside(j, value)) && c.suspect(slope/size) {
-				c.Dusty = true
+				c.TinyEntries = true
 			}
 		case distance <= horizon || distance < inf && slope > c.Optimality:
 			g.known += slope * distance

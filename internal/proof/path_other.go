@@ -1,8 +1,7 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package proof
 
-// head returns how many of n entries the assembly kernels take: here none.
-func head(int) int { return 0 }
+const hasAsm = false
 
-var dotAVX2, addAndDotAVX2 = dotGo, addAndDotGo
+var dotAsm, addAndDotAsm = dotGo, addAndDotGo

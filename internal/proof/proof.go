@@ -16,10 +16,14 @@ import (
 // ErrRejected is wrapped by the error for an answer that does not hold.
 var ErrRejected = errors.New("answer rejected")
 
-// Model has the fields of model.Problem, with the same defaults for nil bounds. Its variables are numbered columns
-// first, then rows.
+// Model is what the verifier reads of a problem. Nil bounds have the defaults of model.Problem. The variables are
+// numbered columns first, then rows.
 type Model struct {
-	A                                      colmajor.Compact
+	A colmajor.Compact
+
+	// ByRows is the transpose of A, or nil. With it the sums cost only by the nonzero values and duals.
+	ByRows *colmajor.Compact
+
 	Maximize                               bool
 	Offset                                 float64
 	Cost, Lower, Upper, RowLower, RowUpper []float64
@@ -35,7 +39,7 @@ const (
 	Unbounded  Status = "unbounded"
 )
 
-// Answer has the fields of model.Solution. Activities and ReducedCosts may be nil.
+// Answer is what it reads of a solution. Activities and ReducedCosts may be nil.
 type Answer struct {
 	Status                             Status
 	Objective                          float64
@@ -43,13 +47,25 @@ type Answer struct {
 	Farkas, Ray                        []float64
 }
 
-// Residuals has the fields of verify.Residuals.
-type Residuals struct{ Primal, Dual, Gap float64 }
+// Residuals measures an answer. Those that do not apply to its status are zero.
+type Residuals struct {
+	Primal float64 // the worst violation of a bound, relative to max(1, |bound|)
+	Dual   float64 // the worst multiplier on a bound that does not exist, relative to max(1, |cost|)
+	Gap    float64 // between the primal and the dual objective, relative to max(1, |objective|)
+}
 
 // Sums holds the products of A with a point and with duals, and the total magnitude of the terms of each.
 type Sums struct {
 	Activity, RowSize   []float64 // A x and |A| |x|
 	Product, ColumnSize []float64 // A'y and |A|'|y|
+}
+
+// Findings tell how firmly an answer holds.
+type Findings struct {
+	Margin      float64 // by which a Farkas vector contradicts the bounds
+	Condition   float64 // of an optimum: how many times the rounding of A can show in its objective
+	Doubtful    bool    // it rests on so much cancellation that rounding may have decided it
+	TinyEntries bool    // tiny entries or differences in A may offer a gain beyond the horizon
 }
 
 // Checker checks one answer at a time. Once it has seen a model as large, it allocates nothing on one thread,
@@ -59,14 +75,14 @@ type Checker struct {
 	Threads                 int     // the verdict does not depend on them
 	NearDuals               bool    // an optimum also holds if duals within the tolerance of its own prove it
 
+	// Stopped, unless nil, is asked during a correction whether to give it up. The answer is then rejected.
+	Stopped func() bool
+
 	// What the last check found.
 	Sums
 	Residuals Residuals
 	Objective float64
-	Margin    float64 // by which a Farkas vector contradicts the bounds
-	Condition float64 // of an optimum: how many times the rounding of A can show in its objective
-	Doubtful  bool    // the answer holds, but rests on so much cancellation that rounding may have decided it
-	Dusty     bool    // the answer holds, but tiny entries or differences in A may offer a gain beyond the horizon
+	Findings
 
 	m             *Model
 	rows, cols    int
@@ -115,7 +131,7 @@ func (c *Checker) Clear(m *Model, x, y []float64, sums *Sums) bool {
 			return false
 		}
 	}
-	return c.rowsHold(x) && c.gapCloses(x, y) && !c.Doubtful && !c.Dusty
+	return c.rowsHold(x) && c.gapCloses(x, y) && !c.Doubtful && !c.TinyEntries
 }
 
 func (c *Checker) begin(m *Model, rows int) {
@@ -123,8 +139,7 @@ func (c *Checker) begin(m *Model, rows int) {
 	if m.Maximize {
 		c.sense = -1
 	}
-	c.Residuals, c.Objective, c.Margin, c.Condition = Residuals{}, 0, 0, 0
-	c.Doubtful, c.Dusty, c.givenSums = false, false, false
+	c.Residuals, c.Objective, c.Findings, c.givenSums = Residuals{}, 0, Findings{}, false
 }
 
 // fault is the cause of a rejection, kept without allocating. Its format takes by index the name of the variable, the

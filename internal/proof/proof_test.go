@@ -109,3 +109,9 @@ func BenchmarkOptimal(b *testing.B) {
 		}
 	}
 }
+
+func TestAPanicInAnyBandReachesTheCaller(t *testing.T) {
+	m, a := planted(1001, 800, 900)
+	m.A.Col(m.A.Cols - 1).Index[0] = 1001
+	require.Panics(t, func() { newChecker(3).Check(m, a) })
+}

@@ -33,9 +33,9 @@ func (c *Checker) reach(j int, d float64, x, y []float64) float64 {
 		}
 		reach = max(reach, math.Abs(x[j]))
 		for i, a := range c.m.A.Col(j).All() {
-			c.Dusty = c.Dusty || y[i] != 0 && math.Abs(a) <= Vanishing*largest
+			c.TinyEntries = c.TinyEntries || y[i] != 0 && math.Abs(a) <= Vanishing*largest
 		}
-		c.Dusty = c.Dusty || largest <= Vanishing || c.m.Cost[j] == d
+		c.TinyEntries = c.TinyEntries || largest <= Vanishing || c.m.Cost[j] == d
 	}
 	if c.slip > 0 {
 		return reach

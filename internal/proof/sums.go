@@ -3,11 +3,11 @@ package proof
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // Sum is a sum of products in twice the working precision: it carries the rounding error of each product and of each
@@ -51,9 +51,16 @@ func (c *Checker) clearSums() {
 // plainSums finds the Sums of x and y, of which one may be nil, in one pass over A. A large matrix is cut into bands of
 // columns, whose number depends on the matrix alone.
 func (c *Checker) plainSums(x, y []float64) {
-	const bandEntries, bandColumns, mostBands = 1 << 18, 8, 8
+	const bandEntries, bandColumns, mostBands = 1 << 17, 4, 8
 	c.clearSums()
 	c.slip = plainSlip(c.rows + c.cols)
+	if c.m.ByRows != nil && x != nil && y != nil {
+		clear(c.Product)
+		clear(c.ColumnSize)
+		addMultiples(&c.m.A, x, c.Activity, c.RowSize)
+		addMultiples(c.m.ByRows, y, c.Product, c.ColumnSize)
+		return
+	}
 	entries := len(c.m.A.Values())
 	bands := min(entries/bandEntries, entries/max(1, bandColumns*c.rows), mostBands)
 	if bands < 2 {
@@ -67,7 +74,8 @@ func (c *Checker) sweepBands(bands int, x, y []float64) {
 	// The bands hold about equally many entries.
 	starts, seen, entries := make([]int, 1, bands+1), 0, len(c.m.A.Values())
 	for j := range c.cols {
-		if seen += len(c.m.A.Col(j).Value); len(starts) < bands && seen >= entries/bands*len(starts) {
+		_, values := c.m.A.Line(j)
+		if seen += len(values); len(starts) < bands && seen >= entries/bands*len(starts) {
 			starts = append(starts, j+1)
 		}
 	}
@@ -82,21 +90,12 @@ func (c *Checker) sweepBands(bands int, x, y []float64) {
 		both := c.partial[2*c.rows*(band-1):]
 		return both[:c.rows], both[c.rows : 2*c.rows]
 	}
-	threads := max(1, min(c.Threads, bands))
-	work := func(thread int) {
-		for band := thread; band < bands; band += threads {
-			activity, size := sums(band)
-			clear(activity)
-			clear(size)
-			c.sweep(starts[band], starts[band+1], x, y, activity, size)
-		}
-	}
-	var group sync.WaitGroup
-	for thread := 1; thread < threads; thread++ {
-		group.Go(func() { work(thread) })
-	}
-	work(0)
-	group.Wait()
+	workers.Spread(c.Threads, bands, func(band int) {
+		activity, size := sums(band)
+		clear(activity)
+		clear(size)
+		c.sweep(starts[band], starts[band+1], x, y, activity, size)
+	})
 	for band := 1; band < bands; band++ {
 		activity, size := sums(band)
 		floats.Add(c.Activity, activity)
@@ -104,26 +103,52 @@ func (c *Checker) sweepBands(bands int, x, y []float64) {
 	}
 }
 
+// addMultiples adds each column times its weight to the sums, and the magnitudes of those terms to the sizes.
+func addMultiples(a *colmajor.Compact, weights, sums, sizes []float64) {
+	for j, weight := range weights {
+		if weight == 0 {
+			continue
+		}
+		if index, entries := a.Line(j); index != nil {
+			addCompressed(index, entries, sums, sizes, weight)
+		} else {
+			addAndDot(entries, entries, sums, sizes, weight)
+		}
+	}
+}
+
 // sweep adds the terms of the columns from first up to end to the rows' sums, and sets those columns' own.
 func (c *Checker) sweep(first, end int, x, y, activity, rowSize []float64) {
 	a, products, sizes := &c.m.A, c.Product, c.ColumnSize
 	for j := first; j < end; j++ {
-		col, value := a.Col(j), entry(x, j, 0)
+		index, entries := a.Line(j)
+		value := entry(x, j, 0)
+		if len(index) == 1 && y != nil { // as half of the columns of many models are
+			i, a := index[0], entries[0]
+			activity[i], rowSize[i] = activity[i]+a*value, rowSize[i]+math.Abs(a*value)
+			products[j], sizes[j] = a*y[i], math.Abs(a*y[i])
+			continue
+		}
 		var product, size float64
-		switch {
-		case col.Index != nil:
-			if value != 0 {
-				addCompressed(col.Index, col.Value, activity, rowSize, value)
+		for from := 0; from < len(entries) && (value != 0 || y != nil); {
+			end, top := colmajor.Cut(index, entries, from)
+			var p, s float64
+			switch piece := entries[from:end]; {
+			case top < 0:
+				if value != 0 {
+					addCompressed(index[from:end], piece, activity, rowSize, value)
+				}
+				if y != nil {
+					p, s = dotCompressed(index[from:end], piece, y)
+				}
+			case value == 0:
+				p, s = dot(piece, y[top:])
+			case y != nil:
+				p, s = addAndDot(piece, y[top:], activity[top:], rowSize[top:], value)
+			default:
+				addAndDot(piece, piece, activity[top:], rowSize[top:], value)
 			}
-			if y != nil {
-				product, size = dotCompressed(col.Index, col.Value, y)
-			}
-		case value != 0 && y != nil:
-			product, size = addAndDot(col.Value, y, activity, rowSize, value)
-		case value != 0:
-			addAndDot(col.Value, col.Value, activity, rowSize, value)
-		case y != nil:
-			product, size = dot(col.Value, y)
+			product, size, from = product+p, size+s, end
 		}
 		products[j], sizes[j] = product, size
 	}

@@ -2,11 +2,19 @@ package proof
 
 import "math"
 
+// head returns how many of n entries the assembly kernels take. Their twins take the rest.
+func head(n int) int {
+	if vectorized.Usable() {
+		return n &^ 7
+	}
+	return 0
+}
+
 // dot returns a'y and |a|'|y|.
 func dot(a, y []float64) (product, size float64) {
 	n := head(len(a))
 	if product, size = dotGo(a[n:], y[n:]); n > 0 {
-		p, s := dotAVX2(a[:n], y)
+		p, s := dotAsm(a[:n], y)
 		return product + p, size + s
 	}
 	return product, size
@@ -16,7 +24,7 @@ func dot(a, y []float64) (product, size float64) {
 func addAndDot(a, y, sums, sizes []float64, x float64) (product, size float64) {
 	n := head(len(a))
 	if product, size = addAndDotGo(a[n:], y[n:], sums[n:], sizes[n:], x); n > 0 {
-		p, s := addAndDotAVX2(a[:n], y, sums, sizes, x)
+		p, s := addAndDotAsm(a[:n], y, sums, sizes, x)
 		return product + p, size + s
 	}
 	return product, size

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 	"github.com/gpusimplex/gpusimplex/internal/npy"
 )
 
@@ -51,7 +52,7 @@ func (p *part) read(first, count int) (err error) {
 			return err
 		}
 	}
-	p.values = make([]float64, count*p.size)
+	p.values = memory.Make[float64](count * p.size)
 	for p.next < first { // the LPs that are left out
 		skipped := min(first-p.next, count)
 		if err := p.stream.Read(p.values[:skipped*p.size]); err != nil {
@@ -71,14 +72,14 @@ func (p *part) gather(first, count int) error {
 			return fmt.Errorf("cannot copy the array %s, which is in Fortran's order, to a temporary file: %w", p.Name, err)
 		}
 	}
-	raw := make([]byte, 8*count*p.size)
+	raw := memory.Make[byte](8 * count * p.size)
 	for entry := range p.size {
 		at := 8 * (int64(entry)*int64(p.count) + int64(first))
 		if _, err := p.copied.ReadAt(raw[8*entry*count:][:8*count], at); err != nil {
 			return err
 		}
 	}
-	values := make([]float64, count*p.size)
+	values := memory.Make[float64](count * p.size)
 	_, err := binary.Decode(raw, binary.NativeEndian, values)
 	p.values = p.byRows(values, count)
 	return err
@@ -99,7 +100,7 @@ func (p *part) copyOut() (err error) {
 // byRows returns the entries of count LPs, given in Fortran's order, in C's.
 func (p *part) byRows(values []float64, count int) []float64 {
 	rows := p.shape[0]
-	cols, ordered := p.size/rows, make([]float64, len(values))
+	cols, ordered := p.size/rows, memory.Make[float64](len(values))
 	for entry := range p.size {
 		at := entry%rows*cols + entry/rows
 		for k, value := range values[entry*count:][:count] {

@@ -1,20 +1,25 @@
 package stackfile
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/gpusimplex/gpusimplex/internal/npy"
 )
 
-// stacked reports whether an array has a leading axis. A single model may give a vector as a row or a column, so such
-// an array counts only if it is a column and a matrix says that each LP has one entry of it.
-func stacked(arrays map[string]*npy.Array) bool {
+// isStack reports whether an array has a leading axis, or belongs only to a stack. A single model may give a vector as
+// a row or a column, so such an array counts only if it is a column and a matrix says that each LP has one entry of it.
+func isStack(arrays map[string]*npy.Array) bool {
 	if arrays["c"].Size == 0 {
 		return false
 	}
 	for name, a := range arrays {
 		switch name {
+		case "column_entries", "row_entries":
+			return true
 		case "A_ub", "A_eq", "bounds":
 			if len(a.Shape) == 3 && (name != "bounds" || a.Size > 2) {
 				return true
@@ -65,6 +70,7 @@ func (f *File) fit(arrays map[string]*npy.Array) error {
 	}
 	f.c, f.bUB, f.bEQ = take("c", 1), take("b_ub", 1), take("b_eq", 1)
 	f.aUB, f.aEQ, f.ends = take("A_ub", 2), take("A_eq", 2), take("bounds", 2)
+	f.column, f.row = take("column_entries", 1), take("row_entries", 1)
 	if err != nil {
 		return err
 	}
@@ -90,6 +96,37 @@ func (f *File) fit(arrays map[string]*npy.Array) error {
 	if a := f.integrality; a != nil && !slices.Contains([]int{1, f.Cols, f.Count * f.Cols}, a.Size) {
 		return disagree(a, f.c.Array, "columns")
 	}
+	return cmp.Or(
+		f.fitLine("column", f.column, arrays["column_index"], f.Cols, f.Rows),
+		f.fitLine("row", f.row, arrays["row_index"], f.Rows, f.Cols),
+	)
+}
+
+// fitLine checks the entries of a line that each LP has for itself, and reads which of so many it is.
+func (f *File) fitLine(kind string, entries *part, index *npy.Array, count, length int) error {
+	switch {
+	case entries == nil:
+		if index != nil {
+			f.Ignored = append(f.Ignored, index.Name)
+		}
+		return nil
+	case index == nil || index.Size != 1:
+		return fmt.Errorf("%s_entries needs %[1]s_index, one number that says which %[1]s they replace", kind)
+	case f.column != nil && f.row != nil:
+		return errors.New("the archive has both column_entries and row_entries: an LP may have only one line of its own")
+	case f.aUB.own() || f.aEQ.own():
+		return fmt.Errorf("%s_entries needs a shared matrix, and each LP has its own", kind)
+	case entries.size != length:
+		return fmt.Errorf("%s_entries has shape %v, and a %[1]s has %[3]d entries", kind, entries.Shape, length)
+	}
+	values, err := index.Values()
+	if err != nil {
+		return err
+	}
+	if k := values[0]; k != math.Trunc(k) || k < -float64(count) || k >= float64(count) {
+		return fmt.Errorf("%s_index is %v, and there are %d %[1]ss", kind, k, count)
+	}
+	f.index = (int(values[0]) + count) % count
 	return nil
 }
 

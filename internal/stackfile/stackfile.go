@@ -13,18 +13,8 @@ import (
 	"github.com/gpusimplex/gpusimplex/internal/memory"
 	"github.com/gpusimplex/gpusimplex/internal/npy"
 	"github.com/gpusimplex/gpusimplex/internal/number"
+	"github.com/gpusimplex/gpusimplex/internal/stacked"
 )
-
-// LPs has the fields of engine.Stack.
-type LPs struct {
-	Count, Rows, Cols int
-	Maximize          bool
-
-	Cost               []float64
-	A                  []float64
-	RowLower, RowUpper []float64
-	Lower, Upper       []float64
-}
 
 // File is an open stack.
 type File struct {
@@ -34,6 +24,8 @@ type File struct {
 
 	file                        *os.File
 	c, aUB, bUB, aEQ, bEQ, ends *part
+	column, row                 *part // a line that each LP has for itself
+	index                       int   // of that line
 	integrality                 *npy.Array
 }
 
@@ -48,8 +40,9 @@ func Open(path string) (*File, error) {
 	if f.file, err = os.Open(path); err != nil {
 		return nil, nil
 	}
-	arrays, err := npy.ListModel(f.file, info.Size(), func(name string) { f.Ignored = append(f.Ignored, name) })
-	if err != nil || !stacked(arrays) {
+	arrays, err := npy.ListModel(f.file, info.Size(), func(name string) { f.Ignored = append(f.Ignored, name) },
+		"column_index", "column_entries", "row_index", "row_entries")
+	if err != nil || !isStack(arrays) {
 		return nil, f.Close()
 	}
 	if err := f.fit(arrays); err != nil {
@@ -59,7 +52,8 @@ func Open(path string) (*File, error) {
 }
 
 func (f *File) parts() []*part {
-	return slices.DeleteFunc([]*part{f.c, f.aUB, f.bUB, f.aEQ, f.bEQ, f.ends}, func(p *part) bool { return p == nil })
+	all := []*part{f.c, f.aUB, f.bUB, f.aEQ, f.bEQ, f.ends, f.column, f.row}
+	return slices.DeleteFunc(all, func(p *part) bool { return p == nil })
 }
 
 // Check refuses LPs that are too large, and reads the file once through, so that no LP is taken from a damaged one.
@@ -89,8 +83,10 @@ func (f *File) Check(ctx context.Context, maxMemory int64) error {
 
 // OwnEntries returns how many numbers Read returns for each LP, besides those that all share.
 func (f *File) OwnEntries() (entries int) {
-	if f.c.own() {
-		entries += f.Cols
+	for _, p := range []*part{f.c, f.column, f.row} {
+		if p.own() {
+			entries += p.size
+		}
 	}
 	if f.aUB.own() || f.aEQ.own() {
 		entries += f.Rows * f.Cols
@@ -105,13 +101,18 @@ func (f *File) OwnEntries() (entries int) {
 }
 
 // Read returns count LPs from LP first on, which must come after those that were read before.
-func (f *File) Read(first, count int) (*LPs, error) {
+func (f *File) Read(first, count int) (*stacked.LPs, error) {
 	for _, p := range f.parts() {
 		if err := p.read(first, count); err != nil {
 			return nil, err
 		}
 	}
-	s := &LPs{Count: count, Rows: f.Rows, Cols: f.Cols, Cost: f.c.values}
+	s := &stacked.LPs{Count: count, Rows: f.Rows, Cols: f.Cols, Cost: f.c.values}
+	if f.column != nil {
+		s.ColumnIndex, s.ColumnEntries = f.index, f.column.values
+	} else if f.row != nil {
+		s.RowIndex, s.RowEntries = f.index, f.row.values
+	}
 	s.A, s.RowUpper = join(f.aUB, f.aEQ, count), slices.Clone(join(f.bUB, f.bEQ, count))
 	for k, upper := range s.RowUpper {
 		s.RowUpper[k] = number.Bound(upper)
@@ -142,7 +143,7 @@ func join(above, below *part, count int) []float64 {
 	case !above.own() && !below.own():
 		count = 1
 	}
-	both := make([]float64, 0, count*(above.size+below.size))
+	both := memory.Make[float64](count * (above.size + below.size))[:0]
 	for k := range count {
 		both = append(append(both, above.of(k)...), below.of(k)...)
 	}
@@ -152,7 +153,7 @@ func join(above, below *part, count int) []float64 {
 // columnBounds returns the lower bounds for 0, and the upper for 1. NaN, which None becomes, means no bound.
 func (f *File) columnBounds(end int) []float64 {
 	count := len(f.ends.values) / f.ends.size
-	bounds := make([]float64, 0, count*f.Cols)
+	bounds := memory.Make[float64](count * f.Cols)[:0]
 	for k := range count {
 		pairs := f.ends.of(k)
 		for j := range f.Cols {

@@ -6,8 +6,22 @@
 
 from ._linprog import linprog
 from ._many import linprog_many
-from ._problem import Problem, Solution, solve
+from ._path import Path, Piece, Point
+from ._problem import Plan, Problem, Solution, solve
 from ._read import read
 from ._solver import Ranges, Solver
 
-__all__ = ["Problem", "Ranges", "Solution", "Solver", "linprog", "linprog_many", "read", "solve"]
+__all__ = [
+    "Path",
+    "Piece",
+    "Plan",
+    "Point",
+    "Problem",
+    "Ranges",
+    "Solution",
+    "Solver",
+    "linprog",
+    "linprog_many",
+    "read",
+    "solve",
+]

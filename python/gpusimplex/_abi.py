@@ -4,9 +4,11 @@ from ctypes import (
     CFUNCTYPE,
     POINTER,
     Structure,
+    addressof,
     c_char,
     c_char_p,
     c_double,
+    c_int,
     c_int64,
     c_size_t,
     c_uint64,
@@ -16,14 +18,23 @@ from ctypes import (
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 INVALID, TOO_LARGE, UNREADABLE = 1, 2, 3
 STATUSES = ("", "optimal", "infeasible", "unbounded", "time_limit", "iteration_limit", "interrupted", "numerical_error")
-BASIC = 0
+BASIC, AT_LOWER, AT_UPPER, FREE = range(4)
 
 
 def fields(*groups: tuple[Any, str]) -> list[tuple[str, Any]]:
     return [(name, kind) for kind, names in groups for name in names.split()]
+
+
+def address(array: NDArray[Any]) -> int:
+    """The first way is three times as fast, and needs an array in C's order that is neither empty nor read-only."""
+    try:
+        return addressof(c_char.from_buffer(array))  # type: ignore[arg-type, unused-ignore]
+    except (TypeError, ValueError):
+        return array.ctypes.data
 
 
 class Sized(Structure):
@@ -33,9 +44,9 @@ class Sized(Structure):
 
     def __init__(self, **values: Any) -> None:
         self.given = values
-        super().__init__(
-            sizeof(self), **{name: v.ctypes.data if type(v) is np.ndarray else v for name, v in values.items()}
-        )
+        self.size = sizeof(self)
+        for name, value in values.items():
+            setattr(self, name, address(value) if type(value) is np.ndarray else value)
 
 
 class Matrix(Sized):
@@ -62,6 +73,13 @@ class Options(Sized):
         (c_int64, "no_presolve threads device max_memory iteration_limit"),
         (c_double, "time_limit feasibility_tolerance optimality_tolerance"),
         (c_void_p, "basis"),
+        (c_char_p, "start"),
+    )
+
+
+class Plan(Structure):
+    _fields_ = fields(
+        (c_double, "seconds"), (c_char * 16, "start"), (c_char * 360, "reason"), (c_char * 128, "outcome")
     )
 
 
@@ -71,6 +89,8 @@ class Result(Sized):
         (c_int64, "status iterations"),
         (c_double, "objective seconds"),
         (c_char * 16, "engine"),
+        (POINTER(Plan), "plans"),
+        (c_int64, "plan_room plan_count"),
     )
 
 
@@ -92,14 +112,33 @@ class Array(Structure):
 
 
 class Stack(Sized):
-    _fields_ = fields((c_int64, "count rows columns maximize"), (Array, "cost a row_lower row_upper lower upper"))
+    _fields_ = fields(
+        (c_int64, "count rows columns maximize"),
+        (Array, "cost a row_lower row_upper lower upper"),
+        (c_int64, "column_index row_index"),
+        (Array, "column_entries row_entries"),
+    )
 
 
 class StackResult(Sized):
     _fields_ = fields(
-        (c_void_p, "x reduced_costs duals objective status iterations"), (c_double, "seconds"), (c_char * 16, "engine")
+        (c_void_p, "x reduced_costs duals objective status iterations"),
+        (c_double, "seconds"),
+        (c_char * 16, "engine"),
+        (c_void_p, "basis"),
+        (POINTER(POINTER(Matrix)), "sparse_x sparse_duals"),
     )
 
+
+class Direction(Sized):
+    _fields_ = fields((c_void_p, "cost row_lower row_upper"), (c_double, "until"))
+
+
+class Piece(Sized):
+    _fields_ = fields((c_void_p * 2, "x duals"), (c_int64, "status"), (c_double * 2, "t objective"))
+
+
+VisitFunction = CFUNCTYPE(c_int, c_void_p, c_void_p)
 
 # The arguments of each function that ends with a call, apart from that one.
 FUNCTIONS: dict[str, list[Any]] = {
@@ -114,5 +153,13 @@ FUNCTIONS: dict[str, list[Any]] = {
     "solver_set_row_bounds": [c_uint64, c_int64, c_void_p, c_void_p],
     "solver_add_row": [c_uint64, c_void_p, c_double, c_double],
     "solver_add_column": [c_uint64, c_double, c_void_p, c_double, c_double],
+    "solver_add_rows": [c_uint64, POINTER(Matrix), c_void_p, c_void_p],
+    "solver_add_columns": [c_uint64, c_int64, c_void_p, POINTER(Matrix), c_void_p, c_void_p],
+    "solver_delete_rows": [c_uint64, c_int64, c_void_p],
+    "solver_delete_columns": [c_uint64, c_int64, c_void_p],
+    "solver_set_row": [c_uint64, c_int64, c_int64, c_void_p, c_void_p],
+    "solver_set_column": [c_uint64, c_int64, c_int64, c_void_p, c_void_p],
+    "solver_problem": [c_uint64, POINTER(POINTER(Problem))],
+    "solver_path": [c_uint64, POINTER(Direction), POINTER(Piece), VisitFunction, c_void_p],
     "solver_ranges": [c_uint64, c_void_p, c_void_p],
 }

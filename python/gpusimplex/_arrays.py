@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from . import _abi
 
 Floats = NDArray[np.float64]
+FLOAT = np.dtype(np.float64)
+FEW = 32  # indices, which Python checks sooner than NumPy does
 
 
 def packed(values: Any, dtype: Any = np.float64) -> NDArray[Any]:
@@ -21,6 +23,8 @@ def packed(values: Any, dtype: Any = np.float64) -> NDArray[Any]:
 
 def spread(name: str, values: Any, count: int, unit: str, absent: float = np.nan) -> Floats:
     """Returns a value for each row or column, given one for each or one for all. None stands for absent."""
+    if type(values) is np.ndarray and values.shape == (count,) and values.dtype is FLOAT and values.flags.carray:
+        return values
     array = np.asarray(values.toarray().squeeze() if is_sparse(values) else values)
     if array.dtype == object:
         array = np.where(np.equal(array, np.array(None)), absent, array)
@@ -29,6 +33,31 @@ def spread(name: str, values: Any, count: int, unit: str, absent: float = np.nan
     if array.shape != (count,):
         raise ValueError(f"{name} has shape {array.shape}, and there are {count} {unit}")
     return packed(array)
+
+
+def pick(index: Any, count: int, unit: str) -> NDArray[np.int64]:
+    """Returns the positions that a NumPy index picks from so many rows or columns, at a cost by their number."""
+    if isinstance(index, slice):
+        return np.arange(*index.indices(count), dtype=np.int64)
+    given = np.asarray(index)
+    if given.dtype.kind == "b" and given.shape == (count,):
+        return packed(np.flatnonzero(given), np.int64)
+    if given.dtype.kind == "b" and given.ndim:
+        raise IndexError(f"the mask has shape {given.shape}, and there are {count} {unit}s")
+    if index is Ellipsis:
+        return np.arange(count, dtype=np.int64)
+    if given.size == 0:
+        return np.empty(0, np.int64)
+    if given.dtype.kind not in "iub":
+        raise IndexError(f"{unit}s are picked by whole numbers, a slice or a mask, not by {index!r}")
+    picked = given.astype(np.int64, order="C").ravel()
+    unsigned = picked.view(np.uint64)  # so that a negative number is too large
+    if (max(unsigned.tolist()) if len(picked) <= FEW else unsigned.max()) >= count:
+        for k in int(given.min()), int(given.max()):
+            if not -count <= k < count:
+                raise IndexError(f"there is no {unit} {k}: the model has {count}")
+        picked %= count
+    return picked
 
 
 def is_sparse(matrix: Any) -> bool:
@@ -48,6 +77,8 @@ class Block:
     @staticmethod
     def of(matrix: Any) -> "Block":
         """The caller must check the shape, which need not have two dimensions."""
+        if isinstance(matrix, Block):
+            return matrix
         if is_sparse(matrix):
             return Block.of_sparse(matrix) if len(matrix.shape) == 2 else Block(matrix.shape, False, np.empty(0))
         array = np.asarray(matrix)
@@ -67,6 +98,38 @@ class Block:
         return Block(
             matrix.shape, by_rows, packed(matrix.data[:count]), starts, packed(matrix.indices[:count], np.int32)
         )
+
+    @property
+    def nbytes(self) -> int:
+        return sum(part.nbytes for part in (self.values, self.starts, self.indices) if part is not None)
+
+    def times(self, x: Floats) -> Floats:
+        if self.starts is None or self.indices is None:
+            return self.values @ x
+        lines = np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+        rows, columns = (lines, self.indices) if self.by_rows else (self.indices, lines)
+        return np.asarray(np.bincount(rows, self.values * x[columns], self.shape[0]), np.float64)
+
+    def copy(self) -> "Block":
+        if self.starts is None or self.indices is None:
+            return Block(self.shape, self.by_rows, self.values.copy("K"))
+        return Block(self.shape, self.by_rows, self.values.copy(), self.starts.copy(), self.indices.copy())
+
+
+def copy_array(address: int, count: int, dtype: Any = np.float64) -> NDArray[Any]:
+    array = np.empty(count, dtype)
+    ctypes.memmove(array.ctypes.data, address, array.nbytes)
+    return array
+
+
+def copy_block(a: _abi.Matrix, columns: int) -> Block:
+    """Copies a matrix that the library has handed out, which if it is dense is by columns."""
+    shape = a.rows, columns
+    if not a.starts:
+        return Block(shape, False, copy_array(a.values, a.rows * columns).reshape(shape, order="F"))
+    starts = copy_array(a.starts, (a.rows if a.by_rows else columns) + 1, np.int64)
+    count = int(starts[-1])
+    return Block(shape, bool(a.by_rows), copy_array(a.values, count), starts, copy_array(a.indices, count, np.int32))
 
 
 def chain(blocks: Sequence[Block]) -> Any:

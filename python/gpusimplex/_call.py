@@ -6,7 +6,7 @@ import inspect
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from typing import Any, TypeVar
 
 from . import _abi
@@ -35,6 +35,8 @@ class Call:
 
     def __call__(self, name: str, *arguments: Any) -> None:
         code = self.library.functions[name](*arguments, self.raw)
+        if not (code or self.raw.message):
+            return
         message = self.raw.message.decode(errors="replace")
         if code:
             if "engine is not in this build" in message:
@@ -42,17 +44,75 @@ class Call:
             raise ERRORS.get(code, RuntimeError)(message)
         self.warnings += message.splitlines()
 
+    def excuse_basis(self) -> None:
+        """Drops the warning of a repair, for a basis that the user never gave."""
+        self.warnings = [message for message in self.warnings if not message.startswith("the basis is singular")]
 
-def run(job: Callable[[Call], T], entries: float, show: Callable[[_abi.Progress], str] | None = None) -> T:
-    """Runs a job on a model of so many entries, and prints the lines that show makes of its progress."""
+
+def take_problem(call: Call, copy: Callable[[_abi.Problem], T], name: str, argument: Any) -> T:
+    """Returns a copy of the problem that a function hands out."""
+    raw = ctypes.POINTER(_abi.Problem)()
+    try:
+        call(name, argument, ctypes.byref(raw))
+        return copy(raw.contents)
+    finally:
+        call.library.free(raw)
+
+
+def run(
+    job: Callable[[Call], T], entries: float, show: Callable[[_abi.Progress], str] | None = None, quick: bool = False
+) -> T:
+    """Runs a job on a model of so many entries, and prints the lines that show makes of its progress.
+
+    A quick job is a solve that is likely to take too little time to repay a thread.
+    """
     call = Call()
     if show is None and (entries <= BRIEF or threading.current_thread() is not threading.main_thread()):
         result = job(call)
+    elif show is None and quick and not LISTENER.busy:
+        result = LISTENER.run(job, call)
     else:
         result = run_aside(job, call, show)
     for message in call.warnings:
         warn(message, RuntimeWarning)
     return result
+
+
+class Listener:
+    """Runs a job on the main thread, and lets Python handle its signals whenever the library reports progress."""
+
+    def __init__(self) -> None:
+        self.busy, self.stop = False, ctypes.c_int32()
+        self.errors: list[BaseException] = []
+        # What a handler raises on entry to a function would be lost in ctypes. A generator resumes within its try.
+        listening = self.listen()
+        next(listening)
+        self.function = ctypes.cast(ctypes.CFUNCTYPE(None, ctypes.c_void_p)(listening.send), _abi.ProgressFunction)
+
+    def listen(self) -> Generator[None, Any, None]:
+        while True:
+            try:
+                while True:
+                    yield
+            except GeneratorExit:
+                return
+            except BaseException as error:  # noqa: BLE001 - run raises it
+                self.stop.value = 1
+                self.errors.append(error)
+
+    def run(self, job: Callable[[Call], T], call: Call) -> T:
+        call.raw.stop, call.raw.progress = ctypes.addressof(self.stop), self.function
+        try:
+            self.busy, self.stop.value, self.errors = True, 0, []
+            result = job(call)
+            if self.errors:
+                raise self.errors.pop()
+        finally:
+            self.busy = False
+        return result
+
+
+LISTENER = Listener()
 
 
 def keep_progress(progress: int, latest: int) -> None:

@@ -7,6 +7,7 @@ its own. The inherited one has no threads left, and so cannot disturb it.
 
 import contextlib
 import ctypes
+import mmap
 import os
 import shutil
 import sys
@@ -16,7 +17,8 @@ from pathlib import Path
 
 from . import _abi
 
-PATH = Path(__file__).with_name("libgpusimplex.so")
+PATH = Path(__file__).with_name("libgpusimplex" + {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so"))
+RUNTIME = 1248 << 20  # the address space that Go reserves as it starts, with its first heap and the library's code
 
 
 class Library:
@@ -26,16 +28,37 @@ class Library:
         self.pid = os.getpid()
         # NVIDIA's driver does not survive a fork either, and cannot be loaded twice.
         self.lost_gpu = generation > 0 and is_loaded("libcuda.so.1")
+        require_address_space()
         code = load_copy(generation) if generation else ctypes.CDLL(str(PATH))
         self.functions = {name: code[f"gpusimplex_{name}"] for name in _abi.FUNCTIONS}
         for name, function in self.functions.items():
             function.argtypes = [*_abi.FUNCTIONS[name], ctypes.POINTER(_abi.Call)]
         self.free = code.gpusimplex_free
         self.free.argtypes, self.free.restype = [ctypes.POINTER(_abi.Problem)], None
+        self.free_matrix = code.gpusimplex_free_matrix
+        self.free_matrix.argtypes, self.free_matrix.restype = [ctypes.POINTER(_abi.Matrix)], None
 
     @property
     def usable(self) -> bool:
         return self is _current and self.pid == os.getpid()
+
+
+def require_address_space() -> None:
+    """Raises MemoryError where Go's runtime would end the process as it starts."""
+    if sys.platform != "linux":
+        return
+    import resource
+
+    if resource.getrlimit(resource.RLIMIT_AS)[0] == resource.RLIM_INFINITY:
+        return
+    threads, stack = 12, resource.getrlimit(resource.RLIMIT_STACK)[0]
+    needed = RUNTIME + (64 << 20) + threads * max(stack, 2 << 20)  # the heap's second step may come at once
+    try:
+        mmap.mmap(-1, needed, flags=mmap.MAP_PRIVATE, prot=0).close()
+    except OSError:
+        raise MemoryError(
+            f"gpusimplex needs {needed >> 20} MiB of address space to start, and less is left: raise ulimit -v"
+        ) from None
 
 
 def is_loaded(name: str) -> bool:
@@ -79,4 +102,5 @@ def _forget() -> None:
     _current, _loading = None, threading.Lock()
 
 
-os.register_at_fork(after_in_child=_forget)
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_forget)

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from . import _abi
 from ._arrays import Block, Floats, is_sparse, packed
-from ._call import warn_as_scipy
+from ._hint import basis_near
 from ._options import parse
 from ._problem import Model, Solution
-from ._scipy import OUTCOMES, OptimizeResult, bounds_array, result_type, split_bounds
+from ._scipy import HUGE, OUTCOMES, OptimizeResult, bounds_array, result_type, split_bounds, unreachable, widened
 
 METHODS = {"highs", "highs-ds", "highs-ipm", "simplex", "revised simplex", "interior-point"}
 INVALID = "Invalid input for linprog: "
@@ -34,10 +34,12 @@ def linprog(
     """Minimises ``c @ x`` subject to ``A_ub @ x <= b_ub``, ``A_eq @ x == b_eq`` and the bounds.
 
     The arguments, the result and the errors are those of `scipy.optimize.linprog` with its default method. Each of its
-    method names is accepted, and all mean this solver. A callback and integer variables are refused, and x0 is unused.
+    method names is accepted, and all mean this solver. A callback and integer variables are refused. As there, a
+    bound or a right-hand side of 1e20 or beyond is infinite. `x0` is a hint for the start, and need not be feasible.
 
     The options are SciPy's `maxiter`, `time_limit`, `disp`, `presolve`, `primal_feasibility_tolerance` and
-    `dual_feasibility_tolerance`, and the command's `engine`, `method`, `rule`, `threads`, `device` and `max_memory`.
+    `dual_feasibility_tolerance`, and the command's `engine`, `method`, `rule`, `start`, `threads`, `device` and
+    `max_memory`.
 
     The result's `status` is 0 for optimal, 1 at a limit, 2 for infeasible, 3 for unbounded and 4 after numerical
     difficulties. Unless it is 0, `x`, `fun`, the residuals and the marginals are None.
@@ -52,26 +54,26 @@ def linprog(
     inequalities, b_ub = constraints("ub", A_ub, b_ub, len(cost))
     equalities, b_eq = constraints("eq", A_eq, b_eq, len(cost))
     lower, upper = column_bounds(bounds, len(cost))
-    if x0 is not None:
-        if len(vector("x0", x0)) != len(cost):
-            raise ValueError(INVALID + "x0 and c should contain the same number of elements")
-        warn_as_scipy("x0 is not used. For warm starts, see gpusimplex.Solver.")
+    point = None if x0 is None else vector("x0", x0)
+    if point is not None and len(point) != len(cost):
+        raise ValueError(INVALID + "x0 and c should contain the same number of elements")
     if callback is not None:
         raise NotImplementedError("gpusimplex does not support the callback interface.")
 
-    row_lower = np.concatenate([np.full(len(b_ub), -np.inf), b_eq]) if len(b_eq) else None
+    row_lower = np.concatenate([np.full(len(b_ub), -np.inf), widened(b_eq)]) if len(b_eq) else None
     row_upper = np.concatenate([b_ub, b_eq]) if len(b_eq) else b_ub
     blocks = [block for block in (inequalities, equalities) if block.shape[0]]
-    model, settings = Model(cost, blocks, row_lower, row_upper, lower, upper), parse(options)
+    model, settings = Model(cost, blocks, row_lower, widened(row_upper), widened(lower), widened(upper)), parse(options)
     try:
-        solution = model.solve(settings)
+        solution = model.solve(settings, None if point is None else basis_near(model, point), hinted=True)
     except ValueError:
         # The library looks at every entry anyway, so only now is it worth finding which argument was at fault.
         require_finite("A_ub", inequalities.values)
         require_finite("A_eq", equalities.values)
-        if not (np.isposinf(lower).any() or np.isneginf(upper).any()):
+        cause = no_value(lower, upper) if unreachable(lower, upper).any() else no_activity(b_ub, b_eq)
+        if not cause:
             raise
-        return failure("infeasible", 0, no_value(lower, upper))
+        return failure("infeasible", 0, cause)
     if solution.status != "optimal":
         return failure(solution.status, solution.iterations, no_value(lower, upper) or explain(solution, len(b_ub)))
     return success(solution, row_upper, len(b_ub), lower, upper)
@@ -156,8 +158,16 @@ def result(status: str, cause: str, nit: int, fun: float | None, x: Floats | Non
 
 def no_value(lower: Floats, upper: Floats) -> str:
     """Names a variable whose bounds cannot hold, if there is one."""
-    for j in np.flatnonzero((lower > upper) | np.isposinf(lower) | np.isneginf(upper)):
+    for j in np.flatnonzero((lower > upper) | unreachable(lower, upper)):
         return f"The bounds of x[{j}] are ({lower[j]}, {upper[j]})."
+    return ""
+
+
+def no_activity(b_ub: Floats, b_eq: Floats) -> str:
+    """Names a right-hand side that no finite point meets, if there is one."""
+    for name, sides, unmet in ("b_ub", b_ub, b_ub <= -HUGE), ("b_eq", b_eq, unreachable(b_eq, b_eq)):
+        for i in np.flatnonzero(unmet):
+            return f"{name}[{i}] is {sides[i]}, which stands for infinity."
     return ""
 
 
@@ -190,8 +200,10 @@ def success(s: Solution, sides: Floats, inequalities: int, lower: Floats, upper:
     residuals = np.subtract(sides, s.activities, out=s.activities)
     # What is left of a basic column's reduced cost is rounding, and a bound that is absent has no price.
     nonbasic = s.basis[: len(s.x)] != _abi.BASIC
-    at_lower = np.where(nonbasic & (s.reduced_costs > 0) & (lower > -np.inf), s.reduced_costs, 0.0)
-    at_upper = np.where(nonbasic & (s.reduced_costs < 0) & (upper < np.inf), s.reduced_costs, 0.0)
+    at_lower, at_upper = np.maximum(s.reduced_costs, 0.0), np.minimum(s.reduced_costs, 0.0, out=s.reduced_costs)
+    for prices, bounded in (at_lower, lower > -HUGE), (at_upper, upper < HUGE):
+        prices *= nonbasic & bounded
+        prices += 0.0  # which turns -0 into 0
     return result(
         s.status,
         "",

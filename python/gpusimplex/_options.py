@@ -49,7 +49,7 @@ IGNORED = {
     *("alpha0", "beta", "sparse", "lstsq", "sym_pos", "cholesky", "pc", "ip", "permc_spec"),
 }
 
-NAMES, COUNTS = ("engine", "method", "rule"), ("threads", "device", "max_memory")
+NAMES, COUNTS = ("engine", "method", "rule", "start"), ("threads", "device", "max_memory")
 
 
 @dataclass

@@ -2,20 +2,23 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
-from ._arrays import Block, Floats, chain, packed, spread
+from ._arrays import Block, Floats, chain, copy_array, copy_block, packed, spread
 from ._call import Call, run
 from ._options import Options, parse
+
+MOST_PLANS = 64
 
 
 @dataclass(eq=False)
 class Problem:
-    """Minimise, or maximise, ``cost @ x + offset`` with ``row_lower <= A @ x <= row_upper`` and ``lower <= x <= upper``.
+    """Minimise or maximise ``cost @ x + offset`` with ``row_lower <= A @ x <= row_upper`` and ``lower <= x <= upper``.
 
     `A` is an array, one of SciPy's sparse matrices, or None for no rows. Each bound is an array or one number for all,
     and None or an infinity means that there is none. The names are for your own use: `read` sets them.
@@ -32,6 +35,18 @@ class Problem:
     offset: float = 0.0
     row_names: Sequence[str] = field(default=(), repr=False)
     column_names: Sequence[str] = field(default=(), repr=False)
+
+
+class Plan(NamedTuple):
+    """One attempt at a model. The wording of the reason and the outcome may change."""
+
+    start: str
+    """One of "slack", "basis", "guess" or "interior"."""
+    reason: str
+    """What was to be solved, on which engine, and why."""
+    seconds: float
+    outcome: str
+    """The status of an answer that stood, or else why the attempt ended."""
 
 
 @dataclass(eq=False, kw_only=True)
@@ -57,6 +72,8 @@ class Solution:
     iterations: int
     seconds: float
     engine: str
+    plans: Sequence[Plan] = ()
+    """What was tried, in order."""
 
 
 @dataclass
@@ -94,6 +111,22 @@ class Model:
             float(problem.offset),
         )
 
+    @staticmethod
+    def copied(p: _abi.Problem) -> "Model":
+        """Copies a problem that the library has handed out."""
+        a = copy_block(p.a.contents, p.columns)
+        rows, columns = a.shape
+        return Model(
+            copy_array(p.cost, columns),
+            [a],
+            copy_array(p.row_lower, rows),
+            copy_array(p.row_upper, rows),
+            copy_array(p.lower, columns),
+            copy_array(p.upper, columns),
+            bool(p.maximize),
+            p.offset,
+        )
+
     @property
     def shape(self) -> tuple[int, int]:
         return sum(block.shape[0] for block in self.blocks), len(self.cost)
@@ -111,9 +144,14 @@ class Model:
             upper=self.upper,
         )
 
-    def solve(self, options: Options, basis: NDArray[np.int8] | None = None) -> Solution:
+    def solve(self, options: Options, basis: NDArray[np.int8] | None = None, hinted: bool = False) -> Solution:
+        """A basis that is only a hint is repaired without a warning."""
+
         def job(call: Call) -> Solution:
-            return receive(self.shape, lambda result: call("solve", self.struct(), options.struct(call, basis), result))
+            s = Receiver().receive(self.shape, partial(call, "solve", self.struct(), options.struct(call, basis)))
+            if hinted:
+                call.excuse_basis()
+            return s
 
         return run_solve(job, self.shape, options)
 
@@ -128,7 +166,7 @@ def solve(problem: Problem, options: Mapping[str, Any] | None = None, *, basis: 
     return model.solve(parse(options), parse_basis(basis, model.shape))
 
 
-def parse_basis(basis: ArrayLike | None, shape: tuple[int, int]) -> NDArray[np.int8] | None:
+def parse_basis(basis: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[np.int8] | None:
     if basis is None:
         return None
     codes = np.asarray(basis)
@@ -139,37 +177,48 @@ def parse_basis(basis: ArrayLike | None, shape: tuple[int, int]) -> NDArray[np.i
     return codes.astype(np.int8)
 
 
-def receive(shape: tuple[int, int], fill: Callable[[_abi.Result], None]) -> Solution:
-    """Returns the solution that fill writes to a result."""
-    rows, columns = shape
-    arrays: dict[str, Any] = {
-        "x": np.zeros(columns),
-        "reduced_costs": np.zeros(columns),
-        "activities": np.zeros(rows),
-        "duals": np.zeros(rows),
-        "ray": np.empty(columns),
-        "farkas": np.empty(rows),
-        "basis": np.zeros(columns + rows, np.int8),
-    }
-    result = _abi.Result(**arrays)
-    fill(result)
-    status = _abi.STATUSES[result.status]
-    if status != "unbounded":
-        arrays["ray"] = None
-    if status != "infeasible":
-        arrays["farkas"] = None
-    return Solution(
-        status=status,
-        objective=result.objective,
-        iterations=result.iterations,
-        seconds=result.seconds,
-        engine=result.engine.decode(),
-        **arrays,
-    )
+class Receiver:
+    """Room for what only some solves write. A solver keeps one, since to set it up takes as long as a small solve."""
+
+    def __init__(self) -> None:
+        self.plans = (_abi.Plan * MOST_PLANS)()
+        self.result = _abi.Result(plans=self.plans, plan_room=MOST_PLANS)
+        self.proof = np.empty(0)  # a solve has a ray or a Farkas vector, never both
+
+    def receive(self, shape: tuple[int, ...], fill: Callable[[_abi.Result], None]) -> Solution:
+        """Returns the solution that fill writes to a result."""
+        result, (rows, columns) = self.result, shape
+        if len(self.proof) < max(shape):
+            self.proof = np.empty(max(shape))
+            result.ray = result.farkas = _abi.address(self.proof)
+        x, reduced_costs, activities, duals = np.zeros(columns), np.zeros(columns), np.zeros(rows), np.zeros(rows)
+        basis = np.zeros(columns + rows, np.int8)
+        result.x, result.reduced_costs = _abi.address(x), _abi.address(reduced_costs)
+        result.activities, result.duals = _abi.address(activities), _abi.address(duals)
+        result.basis = _abi.address(basis)
+        fill(result)
+        status, plans = _abi.STATUSES[result.status], self.plans[: result.plan_count]
+        return Solution(
+            status=status,
+            objective=result.objective,
+            x=x,
+            activities=activities,
+            duals=duals,
+            reduced_costs=reduced_costs,
+            ray=self.proof[:columns].copy() if status == "unbounded" else None,
+            farkas=self.proof[:rows].copy() if status == "infeasible" else None,
+            basis=basis,
+            iterations=result.iterations,
+            seconds=result.seconds,
+            engine=result.engine.decode(),
+            plans=[Plan(p.start.decode(), p.reason.decode(), p.seconds, p.outcome.decode()) for p in plans],
+        )
 
 
-def run_solve(job: Callable[[Call], Solution], shape: tuple[int, int], options: Options) -> Solution:
-    s = run(job, shape[0] * shape[1], describe if options.disp else None)
+def run_solve(
+    job: Callable[[Call], Solution], shape: tuple[int, ...], options: Options, quick: bool = False
+) -> Solution:
+    s = run(job, shape[0] * shape[1], describe if options.disp else None, quick)
     if options.disp:
         objective = f"  objective {s.objective:.10g}" if s.status == "optimal" else ""
         print(f"{s.status}{objective}  pivots {s.iterations}  engine {s.engine}  time {s.seconds:.4g}s", flush=True)
@@ -177,4 +226,5 @@ def run_solve(job: Callable[[Call], Solution], shape: tuple[int, int], options: 
 
 
 def describe(p: _abi.Progress) -> str:
-    return f"pivots {p.iterations}  objective {p.objective:.8g}  infeasibility {p.infeasibility:.3g}  time {p.seconds:.1f}s"
+    point = f"objective {p.objective:.8g}  infeasibility {p.infeasibility:.3g}"
+    return f"pivots {p.iterations}  {point}  time {p.seconds:.1f}s"

@@ -1,6 +1,5 @@
 """Reads model files."""
 
-import ctypes
 import math
 import os
 import stat
@@ -11,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _abi
-from ._arrays import Floats
-from ._call import Call, run
-from ._problem import Problem
+from ._arrays import Block, Floats
+from ._call import run, take_problem
+from ._problem import Model, Problem
 
 
 def read(path: str | os.PathLike[str]) -> Problem:
@@ -26,52 +25,35 @@ def read(path: str | os.PathLike[str]) -> Problem:
     if not stat.S_ISFIFO(os.stat(path).st_mode):
         open(path, "rb").close()  # raises the specific error for a bad path
 
-    def job(call: Call) -> Problem:
-        raw = ctypes.POINTER(_abi.Problem)()
-        call("read", name, ctypes.byref(raw))
-        try:
-            return copy_problem(raw.contents)
-        finally:
-            call.library.free(raw)
-
-    return run(job, math.inf)
-
-
-def copy_array(address: int, count: int, dtype: Any = np.float64) -> NDArray[Any]:
-    array = np.empty(count, dtype)
-    ctypes.memmove(array.ctypes.data, address, array.nbytes)
-    return array
+    return run(lambda call: take_problem(call, copy_problem, "read", name), math.inf)
 
 
 def copy_problem(p: _abi.Problem) -> Problem:
-    rows, columns = p.a.contents.rows, p.columns
+    m = Model.copied(p)
     return Problem(
-        copy_array(p.cost, columns),
-        copy_matrix(p.a.contents, columns),
-        row_lower=copy_array(p.row_lower, rows),
-        row_upper=copy_array(p.row_upper, rows),
-        lower=copy_array(p.lower, columns),
-        upper=copy_array(p.upper, columns),
-        maximize=bool(p.maximize),
-        offset=p.offset,
-        row_names=[name.decode(errors="surrogateescape") for name in p.row_names[:rows]],
-        column_names=[name.decode(errors="surrogateescape") for name in p.column_names[:columns]],
+        m.cost,
+        matrix_of(m.blocks[0]),
+        row_lower=m.row_lower,
+        row_upper=m.row_upper,
+        lower=m.lower,
+        upper=m.upper,
+        maximize=m.maximize,
+        offset=m.offset,
+        row_names=[name.decode(errors="surrogateescape") for name in p.row_names[: m.shape[0]]],
+        column_names=[name.decode(errors="surrogateescape") for name in p.column_names[: m.shape[1]]],
     )
 
 
-def copy_matrix(a: _abi.Matrix, columns: int) -> Any:
-    if not a.starts:
-        return copy_array(a.values, a.rows * columns).reshape((a.rows, columns), order="F")
-    starts = copy_array(a.starts, columns + 1, np.int64)
-    count = int(starts[-1])
-    if count < 2**31:
-        starts = starts.astype(np.int32)  # or SciPy would widen the indices to match
-    parts = copy_array(a.values, count), copy_array(a.indices, count, np.int32), starts
+def matrix_of(a: Block) -> Any:
+    if a.starts is None or a.indices is None:
+        return a.values
+    narrow = a.starts[-1] < 2**31  # or SciPy would widen the indices to match
+    parts, (rows, columns) = (a.values, a.indices, a.starts.astype(np.int32) if narrow else a.starts), a.shape
     try:
         from scipy.sparse import csc_array
     except ImportError:
-        return CompressedColumns(*parts, (a.rows, columns))
-    return csc_array(parts, shape=(a.rows, columns))
+        return CompressedColumns(*parts, (rows, columns))
+    return csc_array(parts, shape=(rows, columns))
 
 
 @dataclass(eq=False)

@@ -6,8 +6,11 @@ import sys
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._arrays import Floats
+from ._arrays import Floats, packed
+
+HUGE = 1e20  # a bound or a right-hand side of this size is infinite, as in model files
 
 # The code and the message for each of the library's statuses.
 OUTCOMES = {
@@ -45,7 +48,7 @@ class OptimizeResult(dict[str, Any]):
 
 
 def result_type() -> type[OptimizeResult]:
-    """Returns SciPy's own class if the program has imported it. To import it here would take longer than most solves."""
+    """Returns SciPy's own class if the program has imported it. To import it here would outlast most solves."""
     return getattr(sys.modules.get("scipy.optimize"), "OptimizeResult", OptimizeResult)
 
 
@@ -62,6 +65,25 @@ def bounds_array(bounds: Any, invalid: str) -> Floats:
     except (TypeError, ValueError) as error:
         raise type(error)(f"{invalid}unable to interpret bounds, check values and dimensions: {error}") from error
     return bounds_array(None, invalid) if array.shape == (1, 0) else array
+
+
+def widened(bounds: Floats) -> Floats:
+    """Returns the bounds with an infinity for each huge one. It copies them only if that changes any."""
+    huge = (bounds >= HUGE) | (bounds <= -HUGE)
+    return np.where(huge, np.copysign(np.inf, bounds), bounds) if np.any(huge & np.isfinite(bounds)) else bounds
+
+
+def unreachable(lower: Floats, upper: Floats) -> NDArray[np.bool_]:
+    """Marks the pairs of bounds that only an infinite value meets. SciPy calls such a problem infeasible."""
+    return (lower >= HUGE) | (upper <= -HUGE)
+
+
+def library_bounds(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The library refuses bounds that only an infinite value meets. Crossed ones make the LP infeasible instead."""
+    beyond = unreachable(lower, upper)
+    if beyond.any():
+        lower, upper = packed(np.where(beyond, 1.0, lower)), packed(np.where(beyond, 0.0, upper))
+    return widened(lower), widened(upper)
 
 
 def split_bounds(pairs: Floats, columns: int) -> tuple[Floats, Floats]:

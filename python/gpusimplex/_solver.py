@@ -1,23 +1,24 @@
-"""Warm starts, edits and ranges."""
+"""Warm starts, edits, paths and ranges."""
 
-import contextlib
 import copy
-import ctypes
 import math
 import threading
-import weakref
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ._arrays import Floats, packed, spread
-from ._call import Call, run
-from ._library import Library
-from ._options import Options, parse
-from ._problem import Model, Problem, Solution, parse_basis, receive, run_solve
+from ._arrays import Block, Floats, is_sparse, packed, pick, spread
+from ._call import POLL, Call, run
+from ._handle import Handle
+from ._library import Library, library
+from ._options import parse
+from ._path import Path, Piece, direction, stream, trace
+from ._problem import Model, Problem, Solution, parse_basis, run_solve
+from ._record import Edit, Record
 
 Index = slice | ArrayLike
 
@@ -31,75 +32,39 @@ class Ranges:
     """A row's right-hand side is the bound at which it rests, or else its nearer bound."""
 
 
-@dataclass(frozen=True)
-class Record:
-    """What it takes to open a solver again in another process. A change replaces it, or one entry, in a single step."""
-
-    model: Model
-    basis: NDArray[np.int8] | None  # the last one of that model's shape
-    additions: tuple[tuple[Any, ...], ...]  # each is a function's name and its arguments
-    values: dict[str, Floats]  # for each function that sets values, all of them as they stand
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.values["set_row_bounds"]), len(self.values["set_costs"])
-
-
-class Handle:
-    """A solver in the library of one process. It begins with the model of a record, before any changes."""
-
-    def __init__(self, call: Call, record: Record, options: Options) -> None:
-        number = ctypes.c_uint64()
-        call("solver_open", record.model.struct(), options.struct(call, record.basis), number)
-        self.library, self.number, self.solved = call.library, number.value, False
-        self.close = weakref.finalize(self, release, self.library, self.number)
-        self.close.atexit = False
-
-    def send(self, call: Call, function: str, *arguments: Any) -> None:
-        call(f"solver_{function}", self.number, *(a.ctypes.data if type(a) is np.ndarray else a for a in arguments))
-
-
-def release(library: Library, number: int) -> None:
-    if library.usable:
-        library.functions["solver_close"](number, None)
-
-
 class Solver:
     """Keeps its own copy of a problem in the engine, and starts each solve from the last basis.
 
-    The options are those of `linprog`, and their limits hold for each solve. A change that raises has no effect. Threads
-    take turns on a Solver. One that is pickled, or inherited by a forked process, goes on there as a separate copy.
+    The options are those of `linprog`, and their limits hold for each solve. A change that raises has no effect.
+    Threads take turns on a Solver. One that is pickled, or inherited by a forked process, goes on there as a copy.
     """
 
     def __init__(
         self, problem: Problem, options: Mapping[str, Any] | None = None, *, basis: ArrayLike | None = None
     ) -> None:
         model = copy.deepcopy(Model.of(problem))
-        values = {
-            "set_costs": model.cost.copy(),
-            "set_column_bounds": np.column_stack([packed(model.lower), packed(model.upper)]),
-            "set_row_bounds": np.column_stack([packed(model.row_lower), packed(model.row_upper)]),
-        }
         self._options = parse(options)
-        record = Record(model, parse_basis(basis, model.shape), (), values)
+        record = Record(model, (0, parse_basis(basis, model.shape)))
         self._record: Record | None = record
         self._locks: dict[Library, threading.Lock] = {}  # one that a fork caught locked would stay so
-        self._handle: Handle | None = run(lambda call: Handle(call, record, self._options), math.prod(model.shape))
+        self._handle: Handle | None = run(lambda call: Handle.of(call, record, self._options), math.prod(model.shape))
 
     def solve(self) -> Solution:
         """Solves the problem as it stands."""
 
         def job(call: Call) -> Solution:
-            with self._turn(call) as (handle, record):
-                return self._solve(call, handle, record)
+            with self._lock(call.library):
+                return self._solve(call, *self._opened(call))
 
-        return run_solve(job, self._open_record().shape, self._options)
+        handle = self._handle
+        return run_solve(job, self._open_record().shape, self._options, quick=handle is not None and handle.quick)
 
     def ranges(self) -> Ranges:
         """Returns the ranges at the optimum, after a solve if one is due. Raises ValueError if there is no optimum."""
 
         def job(call: Call) -> Ranges:
-            with self._turn(call) as (handle, record):
+            with self._lock(call.library):
+                handle, record = self._opened(call)
                 if not handle.solved:
                     self._solve(call, handle, record)
                 rows, columns = record.shape
@@ -109,40 +74,142 @@ class Solver:
 
         return run(job, math.prod(self._open_record().shape))
 
+    def path(
+        self,
+        *,
+        cost: ArrayLike | None = None,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+        until: float = 1.0,
+    ) -> Path:
+        """Returns the optimum for each t from 0 to `until`, as t times a direction is added to the data.
+
+        The direction is for either the costs, or the bounds of the rows. An infinite bound stays so. Where the problem
+        is infeasible or unbounded, that is the status of a piece. The Solver stays as it is.
+        """
+
+        def job(call: Call) -> Path:
+            pieces: list[Piece] = []
+            self._trace(call, pieces.append, cost, row_lower, row_upper, until)
+            return Path(pieces)
+
+        return run(job, math.inf)
+
+    def pieces(
+        self,
+        *,
+        cost: ArrayLike | None = None,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+        until: float = 1.0,
+    ) -> Iterator[Piece]:
+        """Yields the pieces of `path` as they are found, and keeps none.
+
+        Later changes to the Solver do not affect them. A time limit includes the time that the reader takes.
+        """
+        twin = copy.copy(self)
+        given = direction(twin._open_record().shape, cost, row_lower, row_upper, until).given
+
+        def job(call: Call, take: Callable[[Piece], None]) -> None:
+            with twin:
+                twin._trace(call, take, given["cost"], given["row_lower"], given["row_upper"], until)
+
+        return stream(job)
+
     def set_cost(self, columns: Index, cost: ArrayLike) -> None:
         """Changes the costs of the columns that an index, a slice, a list or a mask picks."""
-        self._set("set_costs", "column", columns, cost=(cost, np.nan))
+
+        def edit(*shape: int) -> Edit:
+            at = pick(columns, shape[1], "column")
+            return Edit("set_costs", (len(at), at, spread("cost", cost, len(at), "columns to change").copy()), shape)
+
+        self._edit(edit)
 
     def set_column_bounds(self, columns: Index, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
         """Changes the bounds of some columns."""
-        self._set("set_column_bounds", "column", columns, lower=(lower, -np.inf), upper=(upper, np.inf))
+        self._edit(lambda m, n: Edit("set_column_bounds", new_bounds(columns, n, "column", lower, upper), (m, n)))
 
     def set_row_bounds(self, rows: Index, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
         """Changes the bounds of some rows, which are their right-hand sides."""
-        self._set("set_row_bounds", "row", rows, lower=(lower, -np.inf), upper=(upper, np.inf))
+        self._edit(lambda m, n: Edit("set_row_bounds", new_bounds(rows, m, "row", lower, upper), (m, n)))
+
+    def set_row(self, i: int, entries: Any) -> None:
+        """Replaces the coefficients of a row. There is one for each column, in an array or a sparse matrix."""
+        self._edit(lambda m, n: Edit("set_row", new_line(i, m, "row", entries, n, "columns"), (m, n)))
+
+    def set_column(self, j: int, entries: Any) -> None:
+        """Replaces the coefficients of a column. There is one for each row, in an array or a sparse matrix."""
+        self._edit(lambda m, n: Edit("set_column", new_line(j, n, "column", entries, m, "rows"), (m, n)))
 
     def add_row(self, coefficients: ArrayLike, lower: float | None = None, upper: float | None = None) -> int:
         """Adds a row with a coefficient for each column, and returns its index."""
-        call, bounds = Call(), pair(lower, upper)
-        with self._turn(call) as (handle, record):
-            row = spread("the row", coefficients, record.shape[1], "columns").copy()
-            self._add(call, handle, record, ("add_row", row, *bounds), set_row_bounds=bounds)
-            return record.shape[0]
+
+        def edit(m: int, n: int) -> Edit:
+            row = spread("the row", coefficients, n, "columns").copy()
+            return Edit("add_row", (row, *pair(lower, upper)), (m + 1, n))
+
+        return self._edit(edit)[0] - 1
 
     def add_column(
         self, cost: float, coefficients: ArrayLike, lower: float | None = 0.0, upper: float | None = None
     ) -> int:
         """Adds a column with a coefficient for each row, and returns its index."""
-        call, cost, bounds = Call(), float(cost), pair(lower, upper)
-        with self._turn(call) as (handle, record):
-            column = spread("the column", coefficients, record.shape[0], "rows").copy()
-            addition = ("add_column", cost, column, *bounds)
-            self._add(call, handle, record, addition, set_costs=cost, set_column_bounds=bounds)
-            return record.shape[1]
+
+        def edit(m: int, n: int) -> Edit:
+            column = spread("the column", coefficients, m, "rows").copy()
+            return Edit("add_column", (float(cost), column, *pair(lower, upper)), (m, n + 1))
+
+        return self._edit(edit)[1] - 1
+
+    def add_rows(self, a: Any, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> None:
+        """Adds the rows of an array or a sparse matrix after the last. The bounds are given as in a `Problem`."""
+
+        def edit(m: int, n: int) -> Edit:
+            block = Block.of(a.tocsr() if getattr(a, "format", None) == "coo" and a.ndim == 2 else a).copy()
+            if len(block.shape) != 2 or block.shape[1] != n:
+                raise ValueError(f"the new rows have shape {block.shape}, and there are {n} columns")
+            count = block.shape[0]
+            return Edit("add_rows", (block, *bounds(lower, upper, count, "new rows")), (m + count, n))
+
+        self._edit(edit)
+
+    def add_columns(
+        self, cost: ArrayLike, a: Any, lower: ArrayLike | None = 0.0, upper: ArrayLike | None = None
+    ) -> None:
+        """Adds the columns of an array or a sparse matrix after the last. One cost or bound may stand for all."""
+
+        def edit(m: int, n: int) -> Edit:
+            block = Block.of(a).copy()
+            if len(block.shape) != 2 or block.shape[0] != m:
+                raise ValueError(f"the new columns have shape {block.shape}, and there are {m} rows")
+            count = block.shape[1]
+            costs = spread("cost", cost, count, "new columns").copy()
+            arguments = count, costs, block, *bounds(lower, upper, count, "new columns")
+            return Edit("add_columns", arguments, (m, n + count))
+
+        self._edit(edit)
+
+    def delete_rows(self, index: Index) -> None:
+        """Deletes the rows that an index, a slice, a list or a mask picks. The others keep their order and close up."""
+
+        def edit(m: int, n: int) -> Edit:
+            gone = pick(index, m, "row")
+            return Edit("delete_rows", (len(gone), gone), (m - len(set(gone.tolist())), n))
+
+        self._edit(edit)
+
+    def delete_columns(self, index: Index) -> None:
+        """Deletes some columns. The others keep their order and close up."""
+
+        def edit(m: int, n: int) -> Edit:
+            gone = pick(index, n, "column")
+            return Edit("delete_columns", (len(gone), gone), (m, n - len(set(gone.tolist()))))
+
+        self._edit(edit)
 
     def close(self) -> None:
         """Frees the engine's threads and memory now, as the garbage collector would later."""
-        with self._lock(Call()):
+        with self._lock(library()):
             handle, self._handle, self._record = self._handle, None, None
             if handle is not None:
                 handle.close()
@@ -154,79 +221,82 @@ class Solver:
         self.close()
 
     def __getstate__(self) -> dict[str, Any]:
-        record = self._open_record()
-        record = replace(record, values=copy.deepcopy(record.values))
-        return {"_options": self._options, "_record": record, "_locks": {}, "_handle": None}
+        return {"_options": self._options, "_record": self._open_record().copy(), "_locks": {}, "_handle": None}
 
     def _open_record(self) -> Record:
         if self._record is None:
             raise ValueError("the solver is closed")
         return self._record
 
-    def _lock(self, call: Call) -> threading.Lock:
-        return self._locks.setdefault(call.library, threading.Lock())
+    def _lock(self, of: Library) -> threading.Lock:
+        return self._locks.get(of) or self._locks.setdefault(of, threading.Lock())
 
-    @contextlib.contextmanager
-    def _turn(self, call: Call) -> Iterator[tuple[Handle, Record]]:
-        with self._lock(call):
-            record = self._open_record()
-            if self._handle is None or self._handle.library is not call.library:
-                self._handle = self._reopen(call, record)
-            yield self._handle, record
-
-    def _reopen(self, call: Call, record: Record) -> Handle:
-        handle = Handle(call, record, self._options)
-        for addition in record.additions:
-            handle.send(call, *addition)
-        for function, values in record.values.items():
-            handle.send(call, function, len(values), np.arange(len(values), dtype=np.int64), values)
-        return handle
+    def _opened(self, call: Call) -> tuple[Handle, Record]:
+        """Needs the lock."""
+        record = self._open_record()
+        if self._handle is None or self._handle.library is not call.library:
+            self._handle = Handle.of(call, record, self._options)
+            self._handle.reopened = True
+        return self._handle, record
 
     def _solve(self, call: Call, handle: Handle, record: Record) -> Solution:
-        solution = receive(record.shape, lambda result: handle.send(call, "solve", result))
-        handle.solved = solution.status == "optimal"
-        if not record.additions:
-            self._record = replace(record, basis=solution.basis.copy())
+        solution = handle.receiver.receive(record.shape, partial(call, "solver_solve", handle.number))
+        handle.solved, handle.quick = solution.status == "optimal", solution.seconds < POLL
+        if handle.reopened:
+            call.excuse_basis()
+        record.start = len(record.edits), solution.basis.copy()
         return solution
 
-    @contextlib.contextmanager
-    def _changing(self, handle: Handle) -> Iterator[None]:
-        """Keeps the handle only if the change reaches both it and the record."""
-        self._handle, handle.solved = None, False
-        try:
-            yield
-        except BaseException:
-            handle.close()
-            raise
-        self._handle = handle
+    def _trace(self, call: Call, take: Callable[[Piece], None], *rates: Any) -> None:
+        with self._lock(call.library):
+            handle, record = self._opened(call)
+            trace(call, handle, record.shape, direction(record.shape, *rates), take)
 
-    def _set(self, function: str, unit: str, index: Index, **given: tuple[Any, float]) -> None:
-        call = Call()
-        with self._turn(call) as (handle, record):
-            stored = record.values[function]
-            indices = pick(index, len(stored), unit)
-            values = np.empty((len(indices), len(given)))
-            for k, (name, (value, absent)) in enumerate(given.items()):
-                values[:, k] = spread(name, value, len(indices), f"{unit}s to change", absent)
-            with self._changing(handle):
-                handle.send(call, function, len(indices), indices, values)
-                stored.reshape(-1, len(given))[indices] = values
-
-    def _add(self, call: Call, handle: Handle, record: Record, addition: tuple[Any, ...], **new: Any) -> None:
-        grown = {function: np.concatenate([record.values[function], [value]]) for function, value in new.items()}
-        with self._changing(handle):
-            handle.send(call, *addition)
-            self._record = replace(record, additions=(*record.additions, addition), values=record.values | grown)
+    def _edit(self, make: Callable[[int, int], Edit]) -> tuple[int, ...]:
+        """Makes the edit for the numbers of rows and columns as they stand, and returns the new ones."""
+        handle = self._handle
+        call = handle.editing if handle is not None and handle.library.usable else Call()  # used only under the lock
+        with self._lock(call.library):
+            handle, record = self._opened(call)
+            edit = make(*record.shape)
+            if record.is_full:
+                self._record = record = record.renewed(handle.model(call))
+            self._handle, handle.solved = None, False  # it is kept only if the edit reaches both it and the record
+            try:
+                handle.send(call, edit.function, *edit.arguments)
+            except BaseException:
+                handle.close()
+                raise
+            record.add(edit)
+            self._handle = handle
+        return edit.shape
 
 
 def pair(lower: float | None, upper: float | None) -> tuple[float, float]:
     return -np.inf if lower is None else float(lower), np.inf if upper is None else float(upper)
 
 
-def pick(index: Any, count: int, unit: str) -> NDArray[np.int64]:
-    """Returns the positions that an index picks from an array of that length."""
-    if not isinstance(index, int | np.integer):
-        return packed(np.arange(count)[index if isinstance(index, slice) else (index,)], np.int64).ravel()
-    if not -count <= index < count:
-        raise IndexError(f"there is no {unit} {index}: the model has {count}")
-    return np.array([int(index) % count], np.int64)
+def bounds(lower: Any, upper: Any, count: int, unit: str) -> tuple[Floats, Floats]:
+    return spread("lower", lower, count, unit, -np.inf).copy(), spread("upper", upper, count, unit, np.inf).copy()
+
+
+def new_bounds(index: Index, count: int, unit: str, lower: Any, upper: Any) -> tuple[Any, ...]:
+    at = pick(index, count, unit)
+    pairs = np.empty((len(at), 2))
+    pairs[:, 0], pairs[:, 1] = bounds(lower, upper, len(at), f"{unit}s to change")
+    return len(at), at, pairs
+
+
+def new_line(k: int, count: int, unit: str, entries: Any, length: int, across: str) -> tuple[Any, ...]:
+    """Returns the position of a line, and the number, the indices and the values of its new entries."""
+    if not isinstance(k, int | np.integer):
+        raise TypeError(f"the {unit} must be a whole number, not {k!r}")
+    if not -count <= k < count:
+        raise IndexError(f"there is no {unit} {k}: the model has {count}")
+    if not is_sparse(entries):
+        return int(k) % count, length, None, spread(f"the {unit}", entries, length, across).copy()
+    if entries.shape not in ((length,), (1, length), (length, 1)):
+        raise ValueError(f"the {unit} has shape {entries.shape}, and there are {length} {across}")
+    line = entries.tocoo()
+    indices = line.col if entries.shape[-1] == length else line.row
+    return int(k) % count, len(indices), indices.astype(np.int32), packed(line.data).copy()

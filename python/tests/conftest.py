@@ -9,15 +9,17 @@ import pytest
 
 
 @pytest.fixture
-def start():
+def start(tmp_path_factory):
     """Starts Python, and ends it with its children if the test has not."""
     started = []
+    # The processes share their bytecode, since to compile the large packages takes longer than most tests.
+    cache = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(tmp_path_factory.getbasetemp() / "bytecode")}
 
     def start(*arguments, **environment):
         process = subprocess.Popen(
             [sys.executable, *map(str, arguments)],
             cwd=Path(__file__).parent,
-            env=os.environ | environment,
+            env=os.environ | cache | environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

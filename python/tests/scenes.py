@@ -14,7 +14,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import gpusimplex
 import numpy as np
-from models import WORKSHOP, boxed, endless, gaussian
+from models import WORKSHOP, boxed, chain_of_edits, endless, gaussian
 
 FORK = multiprocessing.get_context("fork")
 inherited = {}
@@ -40,6 +40,7 @@ def prepare():
     inherited["solver"] = solver = gpusimplex.Solver(gaussian(0, 20))
     solver.add_row(np.ones(20), upper=2)
     solver.set_column_bounds(3, 0.1, 0.2)
+    solver.delete_rows([4, 5])
     return [use_everything(seed) for seed in range(4)]
 
 
@@ -118,8 +119,16 @@ def interrupted(what):
     solver = gpusimplex.Solver(problem, options)
     costs = np.broadcast_to(problem.cost, (100, 2000))
 
+    if what == "after a quick solve":  # which stays on the main thread
+        solver.set_cost(slice(None), 0)
+        while solver.solve().seconds > 0.04:
+            pass
+        solver.set_cost(slice(None), problem.cost)
+
     def announce():
-        while not any(thread.name == "gpusimplex" and thread not in before for thread in threading.enumerate()):
+        while what != "after a quick solve" and not any(
+            thread.name == "gpusimplex" and thread not in before for thread in threading.enumerate()
+        ):
             time.sleep(0.01)
         time.sleep(0.2)
         print("solving", flush=True)
@@ -128,8 +137,12 @@ def interrupted(what):
     if what != "disp":
         threading.Thread(target=announce).start()
     try:
-        if what == "solver":
+        if what in ("solver", "after a quick solve"):
             solver.solve()
+        elif what == "path":
+            solver.path(cost=1)
+        elif what == "pieces":
+            list(solver.pieces(cost=1))
         elif what == "many":
             gpusimplex.linprog_many(costs, problem.A, np.ones(2000), bounds=(0, 1), options=options)
         else:
@@ -168,6 +181,34 @@ def many_calls():
         sizes.append((resident(), sys.getallocatedblocks(), len(os.listdir("/proc/self/task"))))
     (memory, blocks, threads), late = np.max(sizes[:3], axis=0), np.min(sizes[-3:], axis=0)
     assert (late < [memory + 2**21, blocks + 500, threads + 8]).all(), sizes
+
+
+def rolling_window():
+    """Each of 10,000 steps replaces a row and its own column, and sets a cost."""
+    rng, window, assets, sizes = np.random.default_rng(0), 40, 10, []
+    a = np.c_[rng.normal(size=(window, assets)), np.eye(window)]
+    solver = gpusimplex.Solver(gpusimplex.Problem(np.ones(assets + window), a, row_lower=1))
+    for _ in range(10):
+        for _ in range(1000):
+            solver.delete_rows(0)
+            solver.delete_columns(assets)
+            solver.add_columns([1], np.zeros((window - 1, 1)))
+            solver.add_rows([np.r_[rng.normal(size=assets), np.zeros(window - 1), 1]], 1)
+            solver.set_cost(0, rng.random())
+            last = solver.solve()
+        gc.collect()
+        sizes.append((resident(), sys.getallocatedblocks(), len(pickle.dumps(solver))))
+    early, late = np.max(sizes[:3], axis=0), np.min(sizes[-3:], axis=0)
+    assert (late < early + [2**21, 3000, 2**17]).all(), sizes
+    np.testing.assert_allclose(pickle.loads(pickle.dumps(solver)).solve().objective, last.objective)
+
+
+def chains_on_device():
+    cuda = {"engine": "cuda"}
+    assert len(chain_of_edits(0, 8, 40, cuda) + chain_of_edits(1, 8, 40, cuda)) == 3
+    path = gpusimplex.Solver(gaussian(0, 8), cuda).path(row_upper=-0.5)
+    want = gpusimplex.Solver(gaussian(0, 8), {"engine": "cpu"}).path(row_upper=-0.5)
+    np.testing.assert_allclose(path.breakpoints, want.breakpoints)
 
 
 def on_device():

@@ -7,7 +7,7 @@ from models import ROOT
 
 EXAMPLES = [
     pytest.param(code, id=f"{page} {k}")
-    for page in ("README.md", "docs/python.md")
+    for page in ("README.md", "docs/python.md", "docs/sequences.md", "docs/plugins.md")
     for k, code in enumerate(re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL))
 ]
 

@@ -237,3 +237,21 @@ def test_quantile_regressor_fits_the_same_model(monkeypatch, form):
     monkeypatch.setattr("sklearn.linear_model._quantile.linprog", linprog)
     ours = QuantileRegressor(quantile=0.77, alpha=0.01).fit(form(x), y)
     assert_allclose([ours.intercept_, *ours.coef_], [theirs.intercept_, *theirs.coef_], atol=1e-8)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_array, sp.csc_array])
+def test_x0_is_a_hint(form):
+    rng = np.random.default_rng(0)
+    a = rng.normal(size=(60, 80))
+    a[:, 1] = a[:, 0]  # so that a point inside the bounds asks for a singular basis
+    bounds = [(-1, 1)] * 70 + [(None, None)] * 5 + [(0, None)] * 5
+    lp = {"A_ub": form(a[10:]), "b_ub": np.ones(50), "A_eq": form(a[:10]), "b_eq": np.zeros(10), "bounds": bounds}
+    cost = rng.normal(size=80)
+    cold = linprog(cost, **lp)
+    assert cold.nit > 20 and linprog(cost, **lp, x0=cold.x).nit == 0
+    assert linprog(cost, **lp, x0=cold.x + 1e-5 * rng.normal(size=80)).nit <= 2
+    for x0 in np.zeros(80), np.full(80, 0.01), rng.normal(size=80), np.full(80, 1e308):
+        assert linprog(cost, **lp, x0=x0).fun == pytest.approx(cold.fun)
+    assert linprog([1, -1], [[1, 1]], [-1], x0=[3, 3]).status == 2
+    assert linprog([1, -1], x0=[3, 3]).status == 3

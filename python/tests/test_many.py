@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from gpusimplex import linprog, linprog_many
+from gpusimplex import Problem, linprog, linprog_many, solve
 from models import boxed
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -68,6 +68,16 @@ def test_edges():
         ({"A_ub": np.ones(2)}, "must be 2-D or 3-D"),
         ({"c": [[1, 1], [1, 1], [1, np.nan]]}, r"c\[2, 1\] is nan, in LP 2"),
         ({"b_ub": [1, np.inf]}, r"b_ub\[1\] is inf, in every LP"),
+        ({"column_index": 0}, "column_index and column_entries go together"),
+        ({"row_index": 2, "row_entries": np.ones((3, 2))}, "row_index is 2, and there are 2 rows"),
+        ({"row_index": 0, "row_entries": np.ones((3, 5))}, r"row_entries has shape \(3, 5\), and a row has 2 entries"),
+        ({"row_index": 0, "row_entries": np.ones((4, 2))}, r"c has shape \(3, 2\) and row_entries has shape \(4, 2\)"),
+        (
+            {"column_index": 0, "column_entries": [[1, 1], [np.nan, 1], [1, 1]]},
+            r"column_entries\[1, 0\] is nan, in LP 1",
+        ),
+        ({"A_ub": np.ones((3, 2, 2)), "row_index": 0, "row_entries": np.ones((3, 2))}, "cannot also have a row"),
+        ({"row_index": 0, "row_entries": [1, 1], "column_index": 0, "column_entries": [1, 1]}, "but not both"),
     ],
 )
 def test_errors_name_the_place(bad, text):
@@ -78,3 +88,32 @@ def test_errors_name_the_place(bad, text):
 def test_disp(capsys):
     linprog_many([[1], [2], [-1]], options={"disp": True})
     assert "optimal 2  unbounded 1" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("kind", "index"), [("column", 2), ("column", -1), ("row", 0), ("row", 5)])
+def test_a_line_for_each_lp(kind, index):
+    lp, rng, count = boxed(1), np.random.default_rng(0), 40
+    a = np.tile(np.r_[lp["A_ub"], lp["A_eq"]], (count, 1, 1))
+    lines = a[:, :, index] if kind == "column" else a[:, index]
+    lines += rng.integers(-9, 9, lines.shape) / 9
+    lines[7] = 99
+    lp["bounds"][index, 0] = 1
+    want = linprog_many(**lp | {"A_ub": a[:, :4], "A_eq": a[:, 4:]})
+    line = {f"{kind}_index": index, f"{kind}_entries": lines}
+    dense, sparse = linprog_many(**lp, **line, bases=True), linprog_many(**lp, **line, sparse=True)
+    assert set(want.status) == {0, 2} and "basis" not in sparse and sparse.lower.marginals is None
+    assert_allclose([dense.fun, sparse.fun], [want.fun, want.fun])
+    assert_array_equal(sparse.x.toarray(), np.nan_to_num(dense.x))
+    for side in "ineqlin", "eqlin":
+        assert_array_equal(sparse[side].marginals.toarray(), np.nan_to_num(dense[side].marginals))
+    assert (dense.basis[~want.success] == -1).all()
+    for k in np.flatnonzero(want.success):
+        sides = {"row_lower": np.r_[[-np.inf] * 4, lp["b_eq"]], "row_upper": np.r_[lp["b_ub"], lp["b_eq"]]}
+        problem = Problem(lp["c"], a[k], **sides, lower=lp["bounds"][:, 0], upper=lp["bounds"][:, 1])
+        assert solve(problem, basis=dense.basis[k]).iterations == 0
+
+
+def test_sparse_edges():
+    assert linprog_many(np.empty((0, 3)), sparse=True, bases=True).x.shape == (0, 3)
+    result = linprog_many([[1, -1], [1, 1]], bounds=(0, 2), sparse=True)
+    assert result.x.toarray().tolist() == [[0, 2], [0, 0]] and result.eqlin.marginals.shape == (2, 0)

@@ -3,15 +3,12 @@
 import os
 import signal
 import subprocess
-import sysconfig
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import gpusimplex
 import pytest
+from limits import COMMAND, sweep
 from models import WORKSHOP, boxed, gaussian
-
-COMMAND = Path(sysconfig.get_path("scripts")) / "gpusimplex"
 
 
 @pytest.mark.parametrize("scene", ["pools", "nested", "nested memfd_create", "during_solves"])
@@ -40,7 +37,7 @@ def test_threads_take_turns_on_a_solver():
         assert sorted(pool.map(grow, range(100))) == list(range(1, 101))
 
 
-@pytest.mark.parametrize("what", ["linprog", "disp", "solver", "many"])
+@pytest.mark.parametrize("what", ["linprog", "disp", "solver", "after a quick solve", "path", "pieces", "many"])
 def test_ctrl_c(start, what):
     process = start("scenes.py", "interrupted", what)
     assert process.stdout.readline().startswith("pivots" if what == "disp" else "solving")
@@ -50,6 +47,32 @@ def test_ctrl_c(start, what):
 
 def test_100_000_calls_do_not_grow(run):
     run("scenes.py", "many_calls")
+
+
+def test_a_limit_on_address_space_gives_the_answer_or_a_refusal(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")  # NumPy's threads take address space too
+    _, linprog, command = zip(*sweep(2000, [900, *range(1400, 2000, 100), 3072]), strict=True)
+    assert set(linprog) == {"refusal", "answer"} and linprog[-1] == "answer"
+    assert set(command) - {"Go does not start"} == {"refusal", "answer"} and command[-1] == "answer"
+
+
+LOWERED = """
+import resource, psutil, gpusimplex, models
+problem = models.gaussian(0, 1500)
+gpusimplex.solve(models.gaussian(0, 5))
+for room in 60 << 20, 1 << 30:
+    resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + room, -1))
+    try:
+        print(gpusimplex.solve(problem, {"maxiter": 5}).status)
+    except MemoryError as error:
+        print(error)
+"""
+
+
+@pytest.mark.parametrize("processors", ["2", "64"])
+def test_the_limit_on_address_space_is_read_at_each_call(run, processors):
+    refusal, status = run("-c", LOWERED, GOMAXPROCS=processors).splitlines()
+    assert "ulimit -v" in refusal and "limit" in status
 
 
 def test_numpy_is_enough(run, tmp_path):

@@ -33,7 +33,7 @@ func significant() func(at Mem) (x, size reg.VecVirtual) {
 }
 
 func project() {
-	begin("projectAVX2", "func(sums *[3]float64, col, u, v, rowU, rowV, rowSquare []float64, weightU, weightV float64)")
+	begin("projectAsm", "func(sums *[3]float64, col, u, v, rowU, rowV, rowSquare []float64, weightU, weightV float64)")
 	col, u, v := base("col"), base("u"), base("v")
 	rows := []reg.Register{base("rowU"), base("rowV"), base("rowSquare")}
 	weightU, weightV, read := broadcast("weightU"), broadcast("weightV"), significant()
@@ -60,7 +60,7 @@ func project() {
 }
 
 func raise() {
-	begin("raiseAVX2", "func(largest, x []float64, factor float64)")
+	begin("raiseAsm", "func(largest, x []float64, factor float64)")
 	largest, x, factor, read := base("largest"), base("x"), broadcast("factor"), significant()
 	loop("largest", func(at element, _ int, _ reg.Register) {
 		_, size := read(at(x))
@@ -72,7 +72,7 @@ func raise() {
 }
 
 func largest() {
-	begin("largestAVX2", "func(x, factors []float64) float64")
+	begin("largestAsm", "func(x, factors []float64) float64")
 	x, factors, read := base("x"), base("factors"), significant()
 	most := [2]reg.VecVirtual{constant(0), constant(0)}
 	loop("x", func(at element, half int, _ reg.Register) {
@@ -84,7 +84,7 @@ func largest() {
 }
 
 func product() {
-	begin("productAVX2", "func(dst, x, factors []float64, factor float64)")
+	begin("productAsm", "func(dst, x, factors []float64, factor float64)")
 	dst, x, factors, factor, read := base("dst"), base("x"), base("factors"), broadcast("factor"), significant()
 	loop("dst", func(at element, _ int, _ reg.Register) {
 		v, _ := read(at(x))
@@ -96,7 +96,7 @@ func product() {
 }
 
 func devex() {
-	begin("devexAVX2", "func(weight, v []float64, chosen float64)")
+	begin("devexAsm", "func(weight, v []float64, chosen float64)")
 	weight, v, chosen := base("weight"), base("v"), broadcast("chosen")
 	loop("weight", func(at element, _ int, _ reg.Register) {
 		candidate := load(at(v))

@@ -35,7 +35,7 @@ func loop32(name string, body func(at element, half int)) {
 }
 
 func dots32() {
-	begin("dots32AVX2", "func(dots *[4]float32, x, a, b, c, d []float32)")
+	begin("dots32Asm", "func(dots *[4]float32, x, a, b, c, d []float32)")
 	x := base("x")
 	var lines [4]reg.Register
 	var sums [4][2]reg.VecVirtual
@@ -62,7 +62,7 @@ func dots32() {
 }
 
 func add32() {
-	begin("add32AVX2", "func(dst []float32, weights *[4]float32, a, b, c, d []float32)")
+	begin("add32Asm", "func(dst []float32, weights *[4]float32, a, b, c, d []float32)")
 	dst, from := base("dst"), Load(Param("weights"), GP64())
 	var lines [4]reg.Register
 	var weights [4]reg.VecVirtual
@@ -82,7 +82,7 @@ func add32() {
 
 // narrow takes slices whose length is a positive multiple of 8.
 func narrow() {
-	begin("narrowAVX2", "func(dst []float32, src, scales []float64, factor, floor, least, most float64)")
+	begin("narrowAsm", "func(dst []float32, src, scales []float64, factor, floor, least, most float64)")
 	dst, src, scales := base("dst"), base("src"), base("scales")
 	factor, floor, least, most := broadcast("factor"), broadcast("floor"), broadcast("least"), broadcast("most")
 	magnitude, lowest := magnitudeMask(), constant(0)
@@ -108,7 +108,7 @@ func narrow() {
 }
 
 func measure32() {
-	begin("measure32AVX2", "func(x []float32) (square float32, zeros int32)")
+	begin("measure32Asm", "func(x []float32) (square float32, zeros int32)")
 	x, zero, zeros := base("x"), constant(0), constant(0)
 	sums := [2]reg.VecVirtual{constant(0), constant(0)}
 	magnitude := constant(math.MaxInt32<<32 | math.MaxInt32)
@@ -137,7 +137,7 @@ func measure32() {
 }
 
 func addSquares32() {
-	begin("addSquares32AVX2", "func(dst, x []float32, factor float32)")
+	begin("addSquares32Asm", "func(dst, x []float32, factor float32)")
 	dst, x, factor := base("dst"), base("x"), YMM()
 	parameter, err := Param("factor").Resolve() // see broadcast
 	if err != nil {
@@ -155,7 +155,7 @@ func addSquares32() {
 
 // transpose32 turns 8 vectors of a length that is a positive multiple of 4, four entries of each at a time.
 func transpose32() {
-	begin("transpose32AVX2", "func(dst []float32, stride int, src []float32, length int)")
+	begin("transpose32Asm", "func(dst []float32, stride int, src []float32, length int)")
 	dst, src := base("dst"), base("src")
 	stride, length, left := Load(Param("stride"), GP64()), Load(Param("length"), GP64()), GP64()
 	MOVQ(length, left)

@@ -46,18 +46,7 @@ func tiles(name string, vector func() reg.VecVirtual, lanes, width int) {
 	Label("terms")
 	const unroll = 4
 	for k := range unroll {
-		var left [tall]reg.VecVirtual
-		for i := range left {
-			left[i] = vector()
-			VMOVUPD(Mem{Base: a, Disp: (k*tall + i) * bytes}, left[i])
-		}
-		for j := range sums {
-			right := vector()
-			VBROADCASTSD(Mem{Base: b, Disp: 8 * (k*width + j)}, right)
-			for i := range left {
-				VFMADD231PD(left[i], right, sums[j][i])
-			}
-		}
+		multiplyAdd(vector, bytes, sums, Mem{Base: a, Disp: k * tall * bytes}, Mem{Base: b, Disp: 8 * k * width})
 	}
 	ADDQ(U32(unroll*tall*bytes), a)
 	ADDQ(U32(unroll*width*8), b)
@@ -75,4 +64,20 @@ func tiles(name string, vector func() reg.VecVirtual, lanes, width int) {
 	DECQ(remaining)
 	JNZ(LabelRef("tile"))
 	leave()
+}
+
+// multiplyAdd adds to a tile the product of a column at a with a row at b.
+func multiplyAdd(vector func() reg.VecVirtual, bytes int, sums [][tall]reg.VecVirtual, a, b Mem) {
+	var left [tall]reg.VecVirtual
+	for i := range left {
+		left[i] = vector()
+		VMOVUPD(a.Offset(i*bytes), left[i])
+	}
+	for j := range sums {
+		right := vector()
+		VBROADCASTSD(b.Offset(8*j), right)
+		for i := range left {
+			VFMADD231PD(left[i], right, sums[j][i])
+		}
+	}
 }

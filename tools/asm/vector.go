@@ -34,13 +34,17 @@ func base(name string) reg.Register { return Load(Param(name).Base(), GP64()) }
 // broadcast returns a float64 parameter in every lane. It reads it from the stack, as Load would use an SSE
 // instruction, and one of those among AVX ones costs some processors a hundred cycles or more.
 func broadcast(name string) reg.VecVirtual {
-	parameter, err := Param(name).Resolve()
+	v := YMM()
+	VBROADCASTSD(parameter(name), v)
+	return v
+}
+
+func parameter(name string) Mem {
+	resolved, err := Param(name).Resolve()
 	if err != nil {
 		panic(err)
 	}
-	v := YMM()
-	VBROADCASTSD(parameter.Addr, v)
-	return v
+	return resolved.Addr
 }
 
 func constant(bits uint64) reg.VecVirtual {
@@ -114,15 +118,25 @@ func subtract(name string, sources ...string) {
 }
 
 func dot() {
-	begin("dotAVX2", "func(a, b []float64) float64")
+	begin("dotAsm", "func(a, b []float64) float64")
 	a, b := base("a"), base("b")
-	sums := [2]reg.VecVirtual{constant(0), constant(0)}
-	loop("a", func(at element, half int, _ reg.Register) { VFMADD231PD(at(b), load(at(a)), sums[half]) })
+	sums, spare := [2]reg.VecVirtual{constant(0), constant(0)}, [2]reg.VecVirtual{constant(0), constant(0)}
+	loop("a", func(at element, half int, _ reg.Register) {
+		// Two sums take turns, so that an addition need not wait for the last. The moves cost nothing.
+		next := YMM()
+		VMOVAPD(spare[half], next)
+		VFMADD231PD(at(b), load(at(a)), next)
+		VMOVAPD(sums[half], spare[half])
+		VMOVAPD(next, sums[half])
+	})
+	for half := range sums {
+		VADDPD(spare[half], sums[half], sums[half])
+	}
 	reduce(VADDPD, sums)
 }
 
 func scale() {
-	begin("scaleAVX2", "func(x []float64, factor, drop float64)")
+	begin("scaleAsm", "func(x []float64, factor, drop float64)")
 	x, factor, drop, magnitude := base("x"), broadcast("factor"), broadcast("drop"), magnitudeMask()
 	loop("x", func(at element, _ int, _ reg.Register) {
 		v, keep := load(at(x)), YMM()
@@ -136,7 +150,7 @@ func scale() {
 }
 
 func scores() {
-	begin("scoresAVX2", "func(dst, value, lower, upper, weight []float64, tolerance float64) float64")
+	begin("scoresAsm", "func(dst, value, lower, upper, weight []float64, tolerance float64) float64")
 	dst, value, lower, upper, weight := base("dst"), base("value"), base("lower"), base("upper"), base("weight")
 	tolerance, zero := broadcast("tolerance"), constant(0)
 	least := [2]reg.VecVirtual{constant(0), constant(0)}
@@ -157,7 +171,7 @@ func scores() {
 }
 
 func ratios() {
-	begin("ratiosAVX2", "func(dst, value, lower, upper, line []float64, sign, pivot, tolerance float64) float64")
+	begin("ratiosAsm", "func(dst, value, lower, upper, line []float64, sign, pivot, tolerance float64) float64")
 	dst, value, lower, upper, line := base("dst"), base("value"), base("lower"), base("upper"), base("line")
 	sign, pivot, tolerance := broadcast("sign"), broadcast("pivot"), broadcast("tolerance")
 	magnitude, zero, one := magnitudeMask(), constant(0), constant(math.Float64bits(1))
@@ -183,32 +197,57 @@ func ratios() {
 	reduce(VMINPD, least)
 }
 
+// atMost passes over eight entries if it finds none. Otherwise it looks up the lanes that were found among each four,
+// writes four indices, and counts only those, so that no further branch depends on the data.
 func atMost() {
-	begin("atMostAVX2", "func(dst []int32, x []float64, limit float64) int")
-	dst, x, limit, count := base("dst"), base("x"), broadcast("limit"), GP64()
+	table := GLOBL("foundLanes", RODATA|NOPTR)
+	for found := range 16 {
+		var lanes []int
+		for lane := range 4 {
+			if found>>lane&1 != 0 {
+				lanes = append(lanes, lane)
+			}
+		}
+		for k, lane := range append(lanes, 0, 0, 0, 0)[:4] {
+			DATA(16*found+4*k, U32(lane))
+		}
+	}
+	begin("atMostAsm", "func(dst []int32, x []float64, limit float64) int")
+	dst, x, limit, count, lanes := base("dst"), base("x"), broadcast("limit"), GP64(), GP64()
+	four := constant(4<<32 | 4).AsX()
+	LEAQ(table, lanes)
 	XORQ(count, count)
+	var found [2]reg.GPVirtual
 	loop("x", func(at element, half int, index reg.Register) {
-		next, done := []string{"low", "high"}[half], []string{"lowDone", "highDone"}[half]
-		v, found, lane := load(at(x)), GP32(), GP64()
+		v := load(at(x))
+		found[half] = GP64()
 		VCMPPD(lessOrEqual, limit, v, v)
-		VMOVMSKPD(v, found)
-		Label(next)
-		TESTL(found, found)
-		JZ(LabelRef(done))
-		BSFL(found, lane.As32())
-		BTRL(lane.As32(), found)
-		LEAQ(Mem{Base: index, Index: lane, Scale: 1, Disp: 4 * half}, lane)
-		MOVL(lane.As32(), Mem{Base: dst, Index: count, Scale: 4})
-		INCQ(count)
-		JMP(LabelRef(next))
-		Label(done)
+		if VMOVMSKPD(v, found[half].As32()); half == 0 {
+			return
+		}
+		either, first := GP64(), XMM()
+		MOVQ(found[0], either)
+		ORQ(found[1], either)
+		JZ(LabelRef("none"))
+		VMOVQ(index, first)
+		VPBROADCASTD(first, first)
+		for _, bits := range found {
+			indices := XMM()
+			ADDQ(bits, bits)
+			VPADDD(Mem{Base: lanes, Index: bits, Scale: 8}, first, indices)
+			VMOVDQU(indices, Mem{Base: dst, Index: count, Scale: 4})
+			POPCNTQ(bits, bits)
+			ADDQ(bits, count)
+			VPADDD(four, first, first)
+		}
+		Label("none")
 	})
 	Store(count, ReturnIndex(0))
 	leave()
 }
 
 func steepen() {
-	begin("steepenAVX2", "func(weight, w, v []float64, half float64)")
+	begin("steepenAsm", "func(weight, w, v []float64, half float64)")
 	weight, w, v := base("weight"), base("w"), base("v")
 	half, one := broadcast("half"), constant(math.Float64bits(1))
 	loop("weight", func(at element, _ int, _ reg.Register) {

@@ -35,6 +35,7 @@ func main() {
 	flag.StringVar((*string)(&r.opts.Engine), "engine", "auto", "engine")
 	flag.StringVar((*string)(&r.opts.Method), "method", "auto", "method")
 	flag.StringVar((*string)(&r.opts.Rule), "rule", "auto", "rule")
+	flag.StringVar((*string)(&r.opts.Start), "start", "auto", "start")
 	flag.IntVar(&r.opts.Threads, "threads", 0, "threads")
 	flag.DurationVar(&r.opts.TimeLimit, "time-limit", 2*time.Minute, "for each model")
 	flag.StringVar(&r.match, "match", "", "solve only the paths that match this regular expression")

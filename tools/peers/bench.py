@@ -1,9 +1,14 @@
 """Times gpusimplex beside its peers, one after the other, without reading. Run "make bench-peers".
 
-A model is an MPS file, FAMILY:ROWS:COLS for the project's generator, or a set: real, small, large or other. The word
-stacks times many small LPs, and fold compares the fold kernel with OpenBLAS's dgemm. Only the fastest peer counts, so
-each is stopped once it has taken longer than the best of HiGHS and CLP before it, or than --cap times gpusimplex. A
-lower bound is shown with ">".
+A model is an MPS file, FAMILY:ROWS:COLS for the project's generator, or a set: real, wider, further, small, large or
+other. Only the fastest peer counts, so each is stopped once it has taken longer than the best before it, or than --cap
+times gpusimplex. A lower bound is shown with ">". These words run further benchmarks:
+
+  sequences  one model solved many times over, beside highspy
+  stacks     many small LPs, beside DAQP and highspy
+  restated   the models that have been built, each beside restatements of itself
+  quantreg   quantile regressions, beside R's quantreg
+  fold       the fold kernel, beside OpenBLAS's dgemm
 """
 
 import argparse
@@ -14,18 +19,23 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import quantreg
+import restated
+import sequences
 import stacks
 from solvers import Timing, measure
+from tables import print_cells, print_header
 
 COMMAND = "bin/gpusimplex"
-RIVALS = ["clp", "highs-ipm", "highs-simplex"]
-PIQP = ["piqp-sparse", "piqp-dense"]  # on the real models
+RIVALS = ["highs-ipx", "highs-hipo", "highs-simplex", "clp"]
+INTERIOR = ["piqp-sparse", "piqp-dense", "clarabel"]  # on the real models; they give no basis
 DENSE_RIVAL = "cvxopt"  # on the square random ones
-GROUPS = {"vs best": RIVALS, "with PIQP": RIVALS + PIQP, "vs cvxopt": [DENSE_RIVAL]}
-REAL = Path("build/real")
+GROUPS = {"vs best": RIVALS, "vs all": RIVALS + INTERIOR, "vs cvxopt": [DENSE_RIVAL]}
+BUILT = ("real", "wider", "further")  # folders of build/
 LEAST_CAP = 5  # seconds
 SQUARE = ("packing", "planted", "game")
 SETS = {
@@ -84,7 +94,7 @@ def run_model(model: str, peers: list[str], repeats: int, cap: float, folder: st
         if peer == DENSE_RIVAL and not any(family in Path(model).name for family in SQUARE):
             continue
         timing = row.peers[peer] = measure(peer, path, best * 1.02)  # a margin for the peer's own clock
-        if timing.finished and peer in RIVALS:
+        if timing.finished and (peer in RIVALS or set(RIVALS) & set(peers) <= set(row.peers)):
             best = min(best, timing.seconds)
         ours, theirs = row.ours.objective, timing.objective
         if ours is not None and theirs is not None and abs(ours - theirs) > 1e-5 * max(1, abs(ours)):
@@ -100,16 +110,9 @@ def ratio_cell(ratio: Ratio | None) -> str:
     return "-" if ratio is None else str(ratio)
 
 
-def print_cells(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
 def run_set(models: list[str], peers: list[str], repeats: int, cap: float) -> None:
     groups = {title: group for title, group in GROUPS.items() if group[-1] in peers or group is RIVALS}
-    header = ["model", "gpusimplex", *peers, *groups, "reading vs HiGHS"]
-    print()
-    print_cells(*header)
-    print_cells(*["---"] * len(header))
+    print_header("model", "gpusimplex", *peers, *groups, "reading vs HiGHS")
     rows = []
     for model in models:
         with tempfile.TemporaryDirectory() as folder:
@@ -130,9 +133,7 @@ def run_set(models: list[str], peers: list[str], repeats: int, cap: float) -> No
 def run_fold() -> None:
     command = ["go", "test", "./engine/internal/simd", "-run", "^$", "-bench", "Fold/avx", "-benchtime", "1s"]
     pattern = r"Fold/(\w+)/m=(\d+)/n=(\d+)/k=(\d+)/threads=(\d+).*?([\d.]+) GFLOP/s"
-    print()
-    print_cells("path", "m:n:k", "threads", "fold GFLOP/s", "dgemm GFLOP/s", "ratio")
-    print_cells(*["---"] * 6)
+    print_header("path", "m:n:k", "threads", "fold GFLOP/s", "dgemm GFLOP/s", "ratio")
     for path, m, n, k, threads, rate in re.findall(pattern, subprocess.check_output(command, text=True)):
         kernel = {"avx2": "Haswell", "avx512": "SkylakeX"}[path]
         timing = measure("dgemm", f"{m}:{n}:{k}", 1, OPENBLAS_NUM_THREADS=threads, OPENBLAS_CORETYPE=kernel)
@@ -146,21 +147,36 @@ def main() -> None:
     parser.add_argument("--peers", help="a list with commas; by default those that suit each set")
     parser.add_argument("--repeat", type=int, default=3, help="runs of gpusimplex, of which the median counts")
     parser.add_argument("--cap", type=float, default=math.inf, help="stop a slow peer at this multiple of our time")
+    parser.add_argument("--only", default="", help="names with commas: of built models, restatements, jobs or data")
+    parser.add_argument("--level", type=float, default=0.5, help="the quantile for quantreg")
+    parser.add_argument("--keep", type=Path, help="a folder in which to write the restatements as MPS")
     arguments = parser.parse_args()
+    only, repeats = set(arguments.only.split(",")) - {""}, arguments.repeat
+    built = {name: sorted(Path("build", name).glob("*.mps")) for name in BUILT}
+    paths = [path for name in BUILT for path in built[name]]
+    names = {*(path.stem for path in paths), *restated.WAYS, *sequences.NAMES, *quantreg.DATA}
+    if unknown := only - names:
+        parser.error(f"unknown names: {', '.join(sorted(unknown))}")
+    further: dict[str, Callable[[], None]] = {
+        "sequences": lambda: sequences.run(only, repeats),
+        "stacks": stacks.run,
+        "restated": lambda: restated.run(paths, only, repeats, arguments.keep),
+        "quantreg": lambda: quantreg.run(only, arguments.level, repeats),
+        "fold": run_fold,
+    }
     chosen = arguments.peers.split(",") if arguments.peers else []
-    if unknown := set(chosen) - {*RIVALS, *PIQP, DENSE_RIVAL}:
+    if unknown := set(chosen) - {*RIVALS, *INTERIOR, DENSE_RIVAL}:
         parser.error(f"unknown peers: {', '.join(sorted(unknown))}")
     subprocess.run([COMMAND, "version"], check=True)
     sets = {name: (models, [*RIVALS, DENSE_RIVAL]) for name, models in SETS.items()}
-    sets["real"] = (sorted(map(str, REAL.glob("*.mps"))), RIVALS + PIQP)
-    loose = [model for model in arguments.models if model not in (*sets, "fold", "stacks")]
-    for models, peers in [sets[name] for name in arguments.models if name in sets] + [(loose, RIVALS + PIQP)]:
+    sets |= {name: ([str(p) for p in built[name] if p.stem in only or not only], RIVALS + INTERIOR) for name in BUILT}
+    loose = [model for model in arguments.models if model not in (*sets, *further)]
+    for models, peers in [sets[name] for name in arguments.models if name in sets] + [(loose, RIVALS + INTERIOR)]:
         if models:
-            run_set(models, chosen or peers, arguments.repeat, arguments.cap)
-    if "stacks" in arguments.models:
-        stacks.run()
-    if "fold" in arguments.models:
-        run_fold()
+            run_set(models, chosen or peers, repeats, arguments.cap)
+    for name in arguments.models:
+        if name in further:
+            further[name]()
 
 
 if __name__ == "__main__":

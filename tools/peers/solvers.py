@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 MOST_DENSE_ENTRIES = 3e8  # for the dense mode of PIQP
+READING = 30  # seconds beyond its limit, after which a peer that does not keep to that is ended
 
 
 @dataclass
@@ -41,8 +42,11 @@ def read_with_highs(path: str) -> tuple[Any, float]:
 
 
 def run_highs(solver: str, path: str, limit: float) -> Timing:
+    import highspy
+
     highs, read = read_with_highs(path)
-    highs.setOptionValue("solver", solver)
+    if highs.setOptionValue("solver", solver) != highspy.HighsStatus.kOk:
+        raise SystemExit(f"HiGHS lacks the solver {solver}")
     highs.setOptionValue("solve_relaxation", True)
     highs.setOptionValue("time_limit", limit)
     started = time.perf_counter()
@@ -103,6 +107,32 @@ def run_piqp(dense: bool, path: str, limit: float) -> Timing:
     return Timing(seconds, sense * solver.result.info.primal_obj + lp.offset_, finished=True)
 
 
+def run_clarabel(path: str, limit: float) -> Timing:
+    """Clarabel's interior-point method, set-up included. Each finite bound is a row to it."""
+    import clarabel
+    import numpy as np
+    import scipy.sparse
+
+    lp, a, sense = read_arrays(path)
+    lines = scipy.sparse.vstack([a, scipy.sparse.eye(lp.num_col_)]).tocsr()
+    lower, upper = np.r_[lp.row_lower_, lp.col_lower_], np.r_[lp.row_upper_, lp.col_upper_]
+    equal = lower == upper
+    below, above = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
+    rows = scipy.sparse.vstack([lines[equal], lines[below], -lines[above]]).tocsc()
+    sides, quadratic = np.r_[upper[equal], upper[below], -lower[above]], scipy.sparse.csc_matrix((lp.num_col_,) * 2)
+    cones = [clarabel.ZeroConeT(int(equal.sum())), clarabel.NonnegativeConeT(int(below.sum() + above.sum()))]
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    signal.setitimer(signal.ITIMER_REAL, limit)
+    started = time.perf_counter()
+    solution = clarabel.DefaultSolver(quadratic, sense * np.asarray(lp.col_cost_), rows, sides, cones, settings).solve()
+    seconds = time.perf_counter() - started
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    if str(solution.status) != "Solved":
+        return Timing(0)
+    return Timing(seconds, sense * solution.obj_val + lp.offset_, finished=True)
+
+
 def run_cvxopt(path: str, limit: float) -> Timing:
     """CVXOPT's interior-point method, with every matrix dense. It has no time limit."""
     import cvxopt
@@ -143,7 +173,9 @@ def run_dgemm(shape: str, limit: float) -> Timing:
 
 
 PEERS: dict[str, Callable[[str, float], Timing]] = {
-    "highs-ipm": lambda path, limit: run_highs("ipm", path, limit),
+    "highs-ipx": lambda path, limit: run_highs("ipx", path, limit),
+    "highs-hipo": lambda path, limit: run_highs("hipo", path, limit),
+    "clarabel": run_clarabel,
     "clp": run_clp,
     "highs-simplex": lambda path, limit: run_highs("simplex", path, limit),
     "piqp-sparse": lambda path, limit: run_piqp(False, path, limit),
@@ -165,7 +197,13 @@ def measure(peer: str, argument: str, limit: float = math.inf, **environment: st
     """Runs a peer in a process of its own, so that its threads and memory are gone afterwards."""
     command = [sys.executable, __file__, peer, argument, str(min(limit, 1e6))]
     environment = best_blas_kernel() | dict(os.environ) | environment
-    process = subprocess.run(command, stdout=subprocess.PIPE, text=True, env=environment, check=False)
+    try:
+        patience = limit + READING if limit < math.inf else None
+        process = subprocess.run(
+            command, stdout=subprocess.PIPE, text=True, env=environment, check=False, timeout=patience
+        )
+    except subprocess.TimeoutExpired:
+        return Timing(limit)
     if process.returncode == -signal.SIGALRM:
         return Timing(limit)
     process.check_returncode()

@@ -145,7 +145,10 @@ def best_rate(peer: str, stack: Stack, ours: list[float]) -> float:
 def print_row(stack: Stack, command: str, folder: str) -> float:
     """Returns our rate on one core over the faster peer's."""
     path = f"{folder}/stack.npz"
-    np.savez(path, c=stack.c, A_ub=stack.a, b_ub=stack.b, bounds=[0, stack.upper])
+    matrix: dict[str, Any] = {"A_ub": stack.a}
+    if stack.a.ndim == 3 and stack.c.ndim == 1:  # an envelopment, whose matrices differ in one column
+        matrix = {"A_ub": stack.a[0], "column_index": 0, "column_entries": stack.a[:, :, 0]}
+    np.savez(path, c=stack.c, b_ub=stack.b, bounds=[0, stack.upper], **matrix)
     one, two = (json.loads(subprocess.check_output([command, path, threads])) for threads in "12")
     ours = stack.count / one["seconds"]
     theirs = [best_rate(peer, stack, one["objectives"]) for peer in PEERS]

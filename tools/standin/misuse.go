@@ -5,16 +5,17 @@ package standin
 /*
 #include <cuda.h>
 
-// readEarly copies a number from the device into pinned memory, and looks at it before and after the wait.
+// readEarly changes a number while it is on its way to the device and back, and looks before and after the wait.
 static CUresult readEarly(double* before, double* after) {
 	CUstream stream;
 	CUdeviceptr at;
-	double *pinned, value = 42;
+	double *pinned, value = 41;
 	CUresult status = cuStreamCreate(&stream, CU_STREAM_NON_BLOCKING) | cuMemAlloc(&at, 8) |
 		cuMemAllocHost((void**)&pinned, 8);
 	if (status) return status;
 	*pinned = -1;
 	status |= cuMemcpyHtoDAsync(at, &value, 8, stream);
+	value++;
 	status |= cuMemcpyDtoHAsync(pinned, at, 8, stream);
 	*before = *pinned;
 	status |= cuStreamSynchronize(stream);

@@ -71,7 +71,7 @@ func TestFusesInKernelsAndProductsOnRequest(t *testing.T) {
 	const x, lost = 1 + 0x1p-30, 0x1p-60 // the last part of its square
 	residues := func() []float64 {
 		values, err := run(t, faults, func(gpu *cublas.Context, at cublas.Pointer) {
-			cublas.Lend(gpu, at, []float64{0, -(1 + 0x1p-29), x})
+			cublas.Upload(gpu, at, []float64{0, -(1 + 0x1p-29), x})
 			gpu.Launch("multiplyAdd", 1, 1, at, x, x, -(1 + 0x1p-29))
 			gpu.Gemv(1, cublas.Matrix{At: at + 16, Rows: 1, Cols: 1, Stride: 1}, at+16, 1, at+8)
 		})
@@ -82,17 +82,6 @@ func TestFusesInKernelsAndProductsOnRequest(t *testing.T) {
 	require.Equal(t, []float64{0, 0}, residues())
 	Fuse(t)
 	require.Equal(t, []float64{lost, lost}, residues())
-}
-
-func TestReadsAnUploadOnlyAtTheWait(t *testing.T) {
-	Require(t)
-	values, err := run(t, faults, func(gpu *cublas.Context, at cublas.Pointer) {
-		source := []float64{1}
-		cublas.Lend(gpu, at, source)
-		source[0] = 2
-	})
-	require.NoError(t, err)
-	require.EqualValues(t, 2, values[0])
 }
 
 func TestCatches(t *testing.T) {
@@ -176,7 +165,7 @@ func TestAMissingWaitAnotherThreadAndALeak(t *testing.T) {
 	defer runtime.UnlockOSThread()
 	context, err := cu.Device(0).RetainPrimaryCtx()
 	require.NoError(t, err)
-	require.NoError(t, cu.SetCurrentContext(context))
+	require.NoError(t, cu.PushCurrentCtx(context))
 
 	before, after, ok := readEarly()
 	require.True(t, ok)
@@ -185,13 +174,14 @@ func TestAMissingWaitAnotherThreadAndALeak(t *testing.T) {
 	elsewhere := make(chan error)
 	go func() {
 		runtime.LockOSThread()
-		_ = cu.SetCurrentContext(cu.CUContext{}) // an earlier test may have used this thread
 		_, err := cu.MemAlloc(8)
 		elsewhere <- err
 	}()
 	require.ErrorIs(t, <-elsewhere, cu.InvalidContext)
 
 	_, err = cu.MemAlloc(8)
+	require.NoError(t, err)
+	_, err = cu.PopCurrentCtx()
 	require.NoError(t, err)
 	require.Error(t, cu.Device(0).ReleasePrimaryCtx())
 	require.Contains(t, LastCause(), "leaked: device memory")

@@ -16,7 +16,7 @@ func (s *study) solves() error {
 		"MODEL", "steps of the guess", "pivots", "A", "all bytes", "besides A, for each column", "copies", "waits",
 		"bus time (model)",
 	}}
-	solve := command{program: s.standin, arguments: "solve --json -"}
+	solve := command{program: s.standin, arguments: "solve --engine cuda --start guess --presolve=false --json -"}
 	for _, model := range []string{
 		"planted 700 700", "planted 1000 1000", "planted 2000 2000", "packing 1000 1000", "game 1000 1000",
 		"standard 500 1500", "quantile 100 10000",

@@ -37,6 +37,15 @@ static void arguments(void) {
     gpusimplex_free(NULL);
 }
 
+static void cycles(void) {
+    gpusimplex_matrix first = a, second = {.size = sizeof second};
+    gpusimplex_problem p = good;
+    p.a = &first, first.below = &first;
+    REFUSED(gpusimplex_solve(&p, NULL, &result, &call), "below block 0 is block 0");
+    first.below = &second, second.below = &second;
+    REFUSED(gpusimplex_solve(&p, NULL, &result, &call), "below block 1 is block 1");
+}
+
 /* Go panics on a slice of this length. */
 static void panic(void) {
     gpusimplex_problem p = good;
@@ -80,6 +89,58 @@ static void solvers(void) {
     REFUSED(gpusimplex_solver_close(solver, &call), "is not open");
 }
 
+static void edits(void) {
+    const double one[] = {1, 1}, cap[] = {20, 30};
+    gpusimplex_matrix below = {.size = sizeof below, .rows = 1, .by_rows = 1, .values = one};
+    gpusimplex_matrix rows = {.size = sizeof rows, .rows = 1, .values = (const double[]){1, 0}, .below = &below};
+    gpusimplex_solver solver;
+    CHECK(!gpusimplex_solver_open(&good, NULL, &solver, &call));
+    CHECK(!gpusimplex_solver_add_rows(solver, &rows, NULL, cap, &call));
+    CHECK(!gpusimplex_solver_add_columns(solver, 2, one, NULL, NULL, NULL, &call));
+    CHECK(!gpusimplex_solver_delete_rows(solver, 3, (const int64_t[]){1, 0, 1}, &call));
+    CHECK(!gpusimplex_solver_set_column(solver, 1, 2, (const int32_t[]){1, 1}, one, &call));
+    CHECK(!gpusimplex_solver_set_row(solver, 0, 0, NULL, NULL, &call));
+    REFUSED(gpusimplex_solver_add_rows(solver, NULL, NULL, NULL, &call), "NULL");
+    REFUSED(gpusimplex_solver_add_columns(solver, -1, one, NULL, NULL, NULL, &call), "-1 entries");
+    REFUSED(gpusimplex_solver_add_columns(solver, 2, one, &below, NULL, NULL, &call), "has 1 coefficients and needs 2");
+    REFUSED(gpusimplex_solver_delete_columns(solver, 2, (const int64_t[]){0, 4}, &call), "no column 4");
+    REFUSED(gpusimplex_solver_set_row(solver, 0, 1, (const int32_t[]){4}, one, &call), "index 4, outside 0 to 3");
+    REFUSED(gpusimplex_solver_set_row(solver, 0, 2, NULL, one, &call), "has 2 coefficients and needs 4");
+    REFUSED(gpusimplex_solver_problem(solver, NULL, &call), "NULL");
+
+    /* What is left is x0 + 2 x1 <= 30. */
+    gpusimplex_problem *p;
+    gpusimplex_plan plan;
+    gpusimplex_result out = {.size = sizeof out, .plans = &plan};
+    CHECK(!gpusimplex_solver_problem(solver, &p, &call) && p->columns == 4 && p->a->rows == 2 && !p->row_names);
+    CHECK(!gpusimplex_solve(p, NULL, &out, &call) && fabs(out.objective + 1350) < 1e-9 && out.plan_count == 1);
+    gpusimplex_free(p);
+    out.plan_room = 1;
+    CHECK(!gpusimplex_solver_solve(solver, &out, &call) && !strcmp(plan.outcome, "optimal"));
+    CHECK(!gpusimplex_solver_close(solver, &call));
+}
+
+static int count_down(const gpusimplex_piece *piece, void *left) { return !piece->status || !--*(int *)left; }
+
+static void paths(void) {
+    double x[2];
+    int left = 1;
+    gpusimplex_direction less = {.size = sizeof less, .row_upper = (const double[]){-800, 0}};
+    gpusimplex_piece piece = {.size = sizeof piece, .x = {NULL, x}};
+    gpusimplex_solver solver;
+    CHECK(!gpusimplex_solver_open(&good, NULL, &solver, &call));
+    CHECK(!gpusimplex_solver_path(solver, &less, &piece, count_down, &left, &call));
+    CHECK(fabs(piece.t[1] - 175. / 800) < 1e-9 && fabs(x[0] - 45) < 1e-9);
+    left = 9;
+    CHECK(!gpusimplex_solver_path(solver, &less, &piece, count_down, &left, &call));
+    CHECK(left == 6 && piece.status == GPUSIMPLEX_INFEASIBLE && piece.t[1] == 1);
+    REFUSED(gpusimplex_solver_path(solver, &less, &piece, NULL, NULL, &call), "NULL");
+    REFUSED(gpusimplex_solver_path(solver, &less, NULL, count_down, &left, &call), "the piece is NULL");
+    less.cost = cost;
+    REFUSED(gpusimplex_solver_path(solver, &less, &piece, count_down, &left, &call), "not for both");
+    CHECK(!gpusimplex_solver_close(solver, &call));
+}
+
 static void count_finished(const gpusimplex_progress *progress, void *context) {
     *(int64_t *)context = progress->finished;
 }
@@ -96,17 +157,35 @@ static void stacks(void) {
     CHECK(status[0] == GPUSIMPLEX_OPTIMAL && status[1] == GPUSIMPLEX_NOT_AN_LP && fabs(objective[2] + 45) < 1e-9);
     CHECK(finished == 3);
 
+    gpusimplex_matrix *x = NULL;
+    gpusimplex_stack_result sparse = {.size = sizeof sparse, .sparse_x = &x};
+    REFUSED(gpusimplex_solve_stack(&stack, NULL, &sparse, &call), "LP 1");
+    CHECK(x->rows == 3 && x->starts[1] == 2 && x->starts[2] == 2 && x->starts[3] == 3);
+    CHECK(fabs(x->values[2] - 45) < 1e-9);
+    gpusimplex_free_matrix(x);
+    sparse.duals = objective;
+    REFUSED(gpusimplex_solve_stack(&stack, NULL, &sparse, &call), "leave them NULL");
+
     int32_t stop = 1;
     call.progress = NULL, call.stop = &stop, stack.count = 1, stack.cost.length = 2;
     CHECK(!gpusimplex_solve_stack(&stack, NULL, &out, &call) && status[0] == GPUSIMPLEX_INTERRUPTED);
     call.stop = NULL;
+
+    gpusimplex_options little = {.size = sizeof little, .max_memory = 1 << 20};
+    gpusimplex_stack_result none = {.size = sizeof none};
+    stack.count = 1 << 20;
+    CHECK(gpusimplex_solve_stack(&stack, &little, &none, &call) == GPUSIMPLEX_TOO_LARGE);
+    CHECK(strstr(call.message, "in parts"));
 }
 
 int main(void) {
     arguments();
+    cycles();
     panic();
     sizes();
     solvers();
+    edits();
+    paths();
     stacks();
     return 0;
 }

@@ -1,6 +1,10 @@
 package cpu
 
-import "github.com/gpusimplex/gpusimplex/engine/internal/simd"
+import (
+	"slices"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+)
 
 // The two axes of a stored matrix.
 const (
@@ -16,10 +20,10 @@ type delayed struct {
 	terms  int
 }
 
-func newDelayed(arena *simd.Arena, rows, cols, window int) delayed {
+func newDelayed(arena *simd.Arena, stored simd.Matrix, window int) delayed {
 	return delayed{
-		stored: arena.Matrix(rows, cols),
-		panel:  [2][][]float64{newPanel(arena, rows, window), newPanel(arena, cols, window)},
+		stored: stored,
+		panel:  [2][][]float64{newPanel(arena, stored.Rows, window), newPanel(arena, stored.Cols, window)},
 	}
 }
 
@@ -34,17 +38,23 @@ func newPanel(arena *simd.Arena, size, count int) [][]float64 {
 
 // line computes the line along an axis into the scratch factor of that axis, and returns it.
 func (y *delayed) line(axis, at int) []float64 {
+	dst := y.storedLine(axis, at)
+	sum := simd.Combination{Dst: dst}
+	for k, factor := range y.panel[axis][:y.terms] {
+		sum.Subtract(factor, y.panel[1-axis][k][at])
+	}
+	sum.Flush()
+	return dst
+}
+
+// storedLine is line without the terms.
+func (y *delayed) storedLine(axis, at int) []float64 {
 	dst := y.panel[axis][y.terms]
 	if m := &y.stored; axis == down {
 		copy(dst, m.Col(at))
 	} else {
 		gather(dst[:m.Cols], m.Data[at:], m.Stride)
 	}
-	sum := simd.Combination{Dst: dst}
-	for k, factor := range y.panel[axis][:y.terms] {
-		sum.Subtract(factor, y.panel[1-axis][k][at])
-	}
-	sum.Flush()
 	return dst
 }
 
@@ -65,6 +75,17 @@ func (y *delayed) erase(axis, at int) {
 	}
 	for _, factor := range y.panel[1-axis][:y.terms] {
 		factor[at] = 0
+	}
+}
+
+// negate negates a line while there are no terms.
+func (y *delayed) negate(axis, at int) {
+	if m := &y.stored; axis == down {
+		simd.Scale(m.Col(at), -1, 0)
+	} else {
+		for j := range m.Cols {
+			m.Data[j*m.Stride+at] *= -1
+		}
 	}
 }
 
@@ -100,5 +121,22 @@ func (y *delayed) subtractLines(dst []float64, axis int, weights []float64, list
 // fold takes the terms into the stored matrix.
 func (y *delayed) fold(f *simd.Folder) {
 	f.Fold(&y.stored, -1, simd.Terms{Left: y.panel[down][:y.terms], Right: y.panel[across][:y.terms]}, false)
+	y.terms = 0
+}
+
+// foldFrom is fold for terms that are zero before some position on an axis.
+func (y *delayed) foldFrom(f *simd.Folder, axis, first int) {
+	part, factors := y.stored, [2][][]float64{y.panel[down][:y.terms], y.panel[across][:y.terms]}
+	if axis == down {
+		first -= first % simd.Align
+		part.Rows, part.Data = part.Rows-first, part.Data[first:]
+	} else {
+		part.Cols, part.Data = part.Cols-first, part.Data[first*part.Stride:]
+	}
+	factors[axis] = slices.Clone(factors[axis])
+	for k, factor := range factors[axis] {
+		factors[axis][k] = factor[first:]
+	}
+	f.Fold(&part, -1, simd.Terms{Left: factors[down], Right: factors[across]}, false)
 	y.terms = 0
 }

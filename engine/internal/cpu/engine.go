@@ -1,13 +1,16 @@
-// Package cpu is the engine that runs on vector units and threads. It delays the updates of Y and of the edges' Gram
-// matrix, and folds a window of them in at once.
+// Package cpu is the engine that runs on vector units and threads. Its pivots are written once, over an Algebra. Its
+// own is the tableau, which delays the updates of Y and of the edges' Gram matrix, and folds a window of them in at
+// once.
 package cpu
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
@@ -16,16 +19,22 @@ type Engine struct {
 	memory  int64 // for the Gram matrix and Y
 	team    *simd.Team
 	arena   simd.Arena
-	folder  *simd.Folder
+	tableau *tableau // nil for a Revised engine
+	sharing *sharing
 	pricer  Pricer
 	watched func() bool
 
-	model              *driver.Model
+	model              *lp.Model
 	cost, lower, upper []float64 // the working ones, by variable
-	states             []driver.State
+	states             []lp.State
+	byVariable         []float64 // scratch
+	refined            int       // the rounds that the basic values have had, if nothing has moved since
 	probe              []float64 // a vector in the null space of [A I], by variable
 
-	y          delayed
+	y          Algebra
+	stored     stored  // the same, or nil
+	revised    Revised // the same, or nil
+	positions  Positions
 	rows, cols side
 	gram       gram
 	window     int
@@ -33,11 +42,13 @@ type Engine struct {
 
 	settings        driver.Settings
 	priced, limited *side // the side that the method prices, and the one that its ratio test guards
-	turns           driver.Turns
-	chosen          choice // by the last pricing
+	order           driver.ScanOrder
+	chosen          choice  // by the last pricing
+	passedOver      int     // rows, since the last pivot
+	lastTurn        float64 // the last long step, if it passed a breakpoint
 
 	report      driver.Report
-	trace       []driver.Pivot
+	trace       []lp.Pivot
 	breakpoints []breakpoint
 	passed      []int32
 	pricingTime time.Duration
@@ -48,7 +59,7 @@ type Engine struct {
 // primal one with the sides exchanged.
 type side struct {
 	simd.Bounded
-	axis     int // of the stored Y
+	name     int // Rows or Columns
 	variable []int32
 	weight   []float64
 	probe    []float64
@@ -58,11 +69,11 @@ type side struct {
 	list    []int32
 }
 
-func newSide(arena *simd.Arena, size, axis int) side {
+func newSide(arena *simd.Arena, size, name int) side {
 	vector := func() []float64 { return arena.Take(simd.Padded(size))[:size] }
 	return side{
 		Bounded: simd.Bounded{Value: vector(), Lower: vector(), Upper: vector()},
-		axis:    axis, variable: make([]int32, size), weight: vector(), probe: vector(),
+		name:    name, variable: make([]int32, size), weight: vector(), probe: vector(),
 		scratch: vector(), moves: vector(), list: make([]int32, size),
 	}
 }
@@ -70,58 +81,74 @@ func newSide(arena *simd.Arena, size, axis int) side {
 // New returns an engine that uses the given number of threads, and of bytes for its matrices. A pricer, unless nil,
 // chooses the entering variables of the primal method.
 func New(threads int, memory int64, pricer Pricer) *Engine {
-	return &Engine{team: simd.NewTeam(threads), memory: memory, pricer: pricer}
+	e := &Engine{team: simd.NewTeam(threads), memory: memory, pricer: pricer}
+	e.tableau = &tableau{team: e.team, arena: &e.arena, folder: simd.NewFolder(e.team)}
+	e.sharing = &sharing{tableau: e.tableau}
+	return e
+}
+
+// NewRevised returns an engine on another algebra, whose team it takes over.
+func NewRevised(team *simd.Team, algebra Revised) *Engine {
+	return &Engine{team: team, y: algebra, revised: algebra}
 }
 
 // Load implements driver.Engine.
-func (e *Engine) Load(m *driver.Model, _, _ int) (gramLimit int, err error) {
-	rows, cols := m.A.Rows, m.A.Cols
-	e.model, e.window, e.stale = m, windowFor(rows, cols), true
+func (e *Engine) Load(m *lp.Model, kept lp.Kept) (gramLimit int, err error) {
+	rows, cols, before := m.A.Rows, m.A.Cols, e.y
+	if e.tableau != nil {
+		if e.stored = e.tableau; e.pricer == nil && sharingPays(m) {
+			e.stored = e.sharing
+		}
+		e.y = e.stored
+	}
+	if e.stale || e.y != before || 16*int64(rows*cols) > e.memory {
+		kept = lp.Kept{}
+	}
 	e.arena.Reset()
+	e.model, e.states, e.stale = m, m.SlackBasis(), true
 	e.cost, e.lower, e.upper = e.arena.Take(rows+cols), e.arena.Take(rows+cols), e.arena.Take(rows+cols)
-	e.states = make([]driver.State, rows+cols)
-	for j := range cols {
-		e.states[j] = driver.AtLower
-	}
-
-	// A line across the stored matrix misses the cache at every entry, so it is the shorter one.
-	rowAxis := down
-	if cols > rows {
-		rowAxis = across
-	}
-	e.y = newDelayed(&e.arena, max(rows, cols), min(rows, cols), e.window)
-	e.rows, e.cols, e.gram = newSide(&e.arena, rows, rowAxis), newSide(&e.arena, cols, 1-rowAxis), gram{}
-	e.folder = simd.NewFolder(&e.arena, e.team, max(rows, cols), 2*e.window)
-	e.trace, e.breakpoints = make([]driver.Pivot, e.window), slices.Grow(e.breakpoints[:0], cols)[:cols]
+	e.byVariable, e.refined = e.arena.Take(rows+cols), 0
+	e.rows, e.cols, e.gram = newSide(&e.arena, rows, Rows), newSide(&e.arena, cols, Columns), gram{}
+	e.positions = Positions{Columns: e.cols.variable, Rows: e.rows.variable}
+	e.positions.slack()
+	e.window = e.y.Load(m, kept, e.positions)
+	e.trace, e.breakpoints = make([]lp.Pivot, e.window), slices.Grow(e.breakpoints[:0], cols)[:cols]
 	e.passed = slices.Grow(e.passed[:0], cols)
 	e.makeProbe()
-	e.slackPositions()
 	return int(math.Sqrt(float64(max(0, e.memory/8-int64(rows*cols))))), nil
 }
 
-// windowFor returns how many pivots to delay. A longer window makes the fold more efficient, and each pivot dearer.
-func windowFor(rows, cols int) int {
-	switch short := min(rows, cols); {
-	case short >= 400:
-		return 48
-	case short >= 160:
-		return 32
-	case short >= 48:
-		return 16
+// Refresh implements driver.Engine.
+func (e *Engine) Refresh() (repaired int, err error) {
+	var before lp.Point
+	if e.slow() {
+		before, _ = e.Fetch()
 	}
-	return 8
+	if repaired, err = e.y.Refresh(e.states, e.stopped); errors.Is(err, driver.ErrStopped) {
+		e.abandon(before)
+	}
+	if e.stale = err != nil; e.stale {
+		return 0, err
+	}
+	for _, s := range []*side{&e.rows, &e.cols} {
+		for k, v := range s.variable {
+			s.probe[k] = e.probe[v]
+		}
+	}
+	e.placeAll()
+	return repaired, nil
 }
 
 // makeProbe draws the columns' entries of the probe, and derives the logicals'. Each row of [I Y] is orthogonal to it,
 // so their product is the row's error (Freivalds's check).
 func (e *Engine) makeProbe() {
 	cols := e.model.A.Cols
-	e.probe = make([]float64, len(e.states))
+	e.probe = e.arena.Take(len(e.states))
 	for j := range cols {
 		e.probe[j] = driver.Probe(j)
 	}
-	logicals := make([]float64, e.model.A.Rows)
-	e.residual(logicals, e.probe)
+	logicals := e.rows.scratch
+	e.y.Residual(logicals, e.probe)
 	copy(e.probe[cols:], logicals)
 }
 
@@ -129,14 +156,18 @@ func (e *Engine) makeProbe() {
 func (e *Engine) Amend([]int) {}
 
 // SetBasis implements driver.Engine.
-func (e *Engine) SetBasis(states []driver.State) { copy(e.states, states) }
+func (e *Engine) SetBasis(states []lp.State) {
+	copy(e.states, states)
+	e.refined = 0
+}
 
 // Configure implements driver.Engine.
 func (e *Engine) Configure(settings driver.Settings) {
 	e.settings, e.priced, e.limited = settings, &e.cols, &e.rows
-	if settings.Method == driver.Dual {
+	if settings.Method == lp.Dual {
 		e.priced, e.limited = e.limited, e.priced
 	}
+	e.lastTurn = 0
 	e.settings.Gram = settings.Gram && e.keepsEdges()
 }
 
@@ -148,10 +179,11 @@ func (e *Engine) tolerance(s *side) float64 {
 	return e.settings.Optimality
 }
 
-// Account implements driver.Engine.
+// Account implements driver.Engine. It ends a solve, so the threads rest.
 func (e *Engine) Account() driver.Account {
 	spent := driver.Account{PricingTime: e.pricingTime}
 	e.pricingTime = 0
+	e.team.Rest()
 	return spent
 }
 

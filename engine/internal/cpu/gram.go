@@ -6,33 +6,32 @@ import "github.com/gpusimplex/gpusimplex/engine/internal/simd"
 // factors v are those of Y's terms along the priced side.
 type gram struct {
 	stored      simd.Matrix
+	folder      *simd.Folder
+	room        simd.Matrix // for some lines of Y; its leading columns are w
 	w           [][]float64
 	left, right [][]float64 // scratch for the fold's lists of factors
 }
 
-// build computes the products from Y, which has no delayed terms, as the sum of its lines' outer products.
-func (g *gram) build(arena *simd.Arena, f *simd.Folder, y *delayed, axis, size int, stopped func() bool) {
-	window := len(y.panel[axis])
-	if g.stored.Rows == size {
+// buildGram computes the products from Y, which has no delayed terms, as the sum of its lines' outer products.
+func (e *Engine) buildGram() {
+	g, along, size := &e.gram, e.priced.name, len(e.priced.variable)
+	if depth := max(2*e.window, 64); g.stored.Rows == size {
 		clear(g.stored.Data)
 	} else {
 		*g = gram{
-			stored: arena.Matrix(size, size), w: newPanel(arena, size, window),
-			left: make([][]float64, 2*window), right: make([][]float64, 2*window),
+			stored: e.arena.Matrix(size, size), folder: e.tableau.folder,
+			room: e.arena.Matrix(size, depth), left: make([][]float64, depth), right: make([][]float64, depth),
+		}
+		g.folder.Reserve(size, size, depth)
+		for k := range e.window {
+			g.w = append(g.w, g.room.Col(k))
 		}
 	}
-	count := [...]int{down: y.stored.Cols, across: y.stored.Rows}[axis]
-	for first := 0; first < count && !stopped(); first += 2 * window {
-		lines := g.left[:min(2*window, count-first)]
-		for k := range lines {
-			if axis == down {
-				lines[k] = y.stored.Col(first + k)
-				continue
-			}
-			lines[k] = [2][][]float64{y.panel[axis], g.w}[k/window][k%window]
-			gather(lines[k][:size], y.stored.Data[first+k:], y.stored.Stride)
-		}
-		f.Fold(&g.stored, 1, simd.Terms{Left: lines, Right: lines}, true)
+	count := e.stored.length(e.limited.name)
+	for first := 0; first < count && !e.stopped(); first += g.room.Cols {
+		lines := g.left[:min(g.room.Cols, count-first)]
+		e.stored.lines(lines, along, first, &g.room)
+		g.folder.Fold(&g.stored, 1, simd.Terms{Left: lines, Right: lines}, true)
 	}
 }
 
@@ -58,8 +57,8 @@ func (g *gram) take(at int, v [][]float64) []float64 {
 	return products
 }
 
-func (g *gram) fold(f *simd.Folder, v [][]float64) {
+func (g *gram) fold(v [][]float64) {
 	w := g.w[:len(v)]
 	terms := simd.Terms{Left: append(append(g.left[:0], v...), w...), Right: append(append(g.right[:0], w...), v...)}
-	f.Fold(&g.stored, -1, terms, true)
+	g.folder.Fold(&g.stored, -1, terms, true)
 }

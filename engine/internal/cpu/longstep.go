@@ -14,7 +14,8 @@ type breakpoint struct{ step, drop float64 }
 // simplex method" (2002). Passing a boxed column's breakpoint flips it, which removes part of the row's violation. The
 // step goes on until the rest would be overshot.
 func (e *Engine) longStep(row []float64, bound, violation float64) (at int, passed []int32) {
-	steps, near := e.cols.scratch, e.nearBreakpoints(row, bound, violation-e.settings.Feasibility)
+	steps := e.cols.scratch
+	near, reach := e.nearBreakpoints(row, bound, violation-e.settings.Feasibility)
 	turn := turningStep(e.breakpoints[:len(near)], violation-e.settings.Feasibility)
 	if turn == infinity {
 		return -1, nil
@@ -30,14 +31,20 @@ func (e *Engine) longStep(row []float64, bound, violation float64) (at int, pass
 	}
 	if len(passed) > 0 {
 		// Harris's bound, over the breakpoints from the turn on.
-		for _, j := range simd.AtMost(e.cols.list, steps, most) {
-			if steps[j] >= turn {
+		if most > reach {
+			near = simd.AtMost(e.cols.list, steps, most)
+		}
+		for _, j := range near {
+			if steps[j] >= turn && steps[j] <= most {
 				most = min(most, steps[j]+e.settings.Optimality/math.Abs(row[j]))
 			}
 		}
 		bound = most
 	}
-	if at = e.steadiest(row, turn, bound); at < 0 {
+	if e.lastTurn = 0; len(passed) > 0 {
+		e.lastTurn = turn
+	}
+	if at = e.steadiest(row, near, turn, bound); at < 0 {
 		return -1, nil
 	}
 	if safe := driver.Backtrack * math.Abs(row[at]); largest > safe {
@@ -63,8 +70,9 @@ func backtrack(row, steps []float64, passed []int32, safe float64) (at int, befo
 }
 
 // nearBreakpoints lists the columns whose breakpoints come first, enough to use up the slope if all can, and stores
-// those. It looks ever further beyond Harris's bound, by as much as the drop so far suggests.
-func (e *Engine) nearBreakpoints(row []float64, reach, slope float64) []int32 {
+// those. It looks ever further beyond Harris's bound, by as much as the drop so far suggests, and returns how far.
+func (e *Engine) nearBreakpoints(row []float64, reach, slope float64) (_ []int32, _ float64) {
+	reach = max(reach, e.lastTurn) // steps that follow each other are of a like length
 	for growth := 16.0; ; growth *= 2 {
 		last := !(reach > 0 && reach < math.MaxFloat64)
 		if last {
@@ -76,7 +84,7 @@ func (e *Engine) nearBreakpoints(row []float64, reach, slope float64) []int32 {
 			e.breakpoints[k], total = breakpoint{e.cols.scratch[j], drop}, total+drop
 		}
 		if total >= slope || last {
-			return near
+			return near, reach
 		}
 		if 16*len(near) > len(e.cols.scratch) {
 			growth = 4
@@ -122,7 +130,7 @@ func (e *Engine) flipPassed(passed []int32) {
 	for _, j := range passed {
 		e.cols.moves[j] = e.flip(int(j))
 	}
-	e.y.subtractLines(e.rows.Value, e.rows.axis, e.cols.moves, passed)
+	e.y.SubtractLines(e.rows.Value, Rows, e.cols.moves, passed)
 	for _, j := range passed {
 		e.cols.moves[j] = 0
 	}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
@@ -17,7 +18,7 @@ type choice struct {
 
 // Run implements driver.Engine.
 func (e *Engine) Run() (driver.Report, error) {
-	e.report = driver.Report{Trace: e.trace[:0]}
+	e.report, e.refined = driver.Report{Trace: e.trace[:0]}, 0
 	for e.report.Stop == driver.Running && e.report.Pivots < e.window && !e.stopped() {
 		e.report.Stop = e.iterate()
 	}
@@ -37,6 +38,9 @@ func (e *Engine) iterate() driver.Stop {
 	}
 	e.chosen = c
 	edge := e.line(e.limited, c.at)
+	if e.settings.Inverse && e.overrated(c.at) {
+		return driver.Running
+	}
 	l := e.ratioTest(c, edge)
 	switch {
 	case l.at < 0 && !l.flip:
@@ -48,7 +52,7 @@ func (e *Engine) iterate() driver.Stop {
 		e.flipEntering(c.at, edge)
 		return driver.Running
 	}
-	if e.settings.Method == driver.Primal {
+	if e.settings.Method == lp.Primal {
 		row := e.line(&e.cols, l.at)
 		return e.pivot(l.at, c.at, edge, row, c.sign*edge[l.at] > 0, l)
 	}
@@ -57,11 +61,7 @@ func (e *Engine) iterate() driver.Stop {
 }
 
 // line returns the line of Y that runs along a side, at a position on the other.
-func (e *Engine) line(along *side, at int) []float64 {
-	line := e.y.line(along.axis, at)
-	simd.Scale(line, 1, driver.Drop)
-	return line
-}
+func (e *Engine) line(along *side, at int) []float64 { return e.y.Line(along.name, at) }
 
 // flipEntering moves the entering variable to its other bound.
 func (e *Engine) flipEntering(q int, column []float64) {
@@ -84,29 +84,32 @@ func (e *Engine) pivot(r, q int, column, row []float64, toLower bool, l limit) d
 	e.flipPassed(l.passed)
 	entering, leaving := e.cols.variable[q], e.rows.variable[r]
 	e.absorb(r, q, toLower, p)
-	bound, state := e.upper[leaving], driver.AtUpper
+	bound, state := e.upper[leaving], lp.AtUpper
 	if toLower {
-		bound, state = e.lower[leaving], driver.AtLower
+		bound, state = e.lower[leaving], lp.AtLower
 	}
 
 	step, dualStep := (e.rows.Value[r]-bound)/p, e.cols.Value[q]/p
 	simd.Subtract(e.rows.Value, column, step)
 	simd.Subtract(e.cols.Value, row, dualStep)
 	e.rows.Value[r], e.cols.Value[q] = e.resting(entering)+step, -dualStep
-	e.states[entering], e.states[leaving] = driver.Basic, state
+	e.states[entering], e.states[leaving] = lp.Basic, state
 	if e.settings.Phase1 && e.cost[leaving] != 0 {
 		e.endViolation(leaving, q, bound)
 	}
 
-	e.exchangeWeighted(r, q)
+	e.exchangeWeighted(r, q, column, row)
 	e.placeRow(r)
 	e.placeColumn(q)
-	if e.settings.Method == driver.Dual {
+	if e.settings.Method == lp.Dual {
 		step = dualStep
 	}
 	e.count(entering, leaving, step)
-	if e.settings.Trace && e.settings.Method == driver.Dual {
+	if e.settings.Trace && e.settings.Method == lp.Dual {
 		e.traceFlips(slope, l.passed)
+	}
+	if e.stale = e.revised != nil && !e.revised.Sound(); e.stale {
+		return driver.Lost
 	}
 	return driver.Running
 }
@@ -114,7 +117,7 @@ func (e *Engine) pivot(r, q int, column, row []float64, toLower bool, l limit) d
 // absorb keeps the step from going backwards. If the limiting value already lies beyond its interval, as Harris's test
 // allows, the leaving variable's bound or the entering one's cost is shifted to meet it.
 func (e *Engine) absorb(r, q int, toLower bool, p float64) {
-	if e.settings.Method == driver.Dual {
+	if e.settings.Method == lp.Dual {
 		if d := e.cols.Value[q]; d != 0 && (d*p > 0) == toLower {
 			e.cost[e.cols.variable[q]] -= d
 			e.cols.Value[q] = 0
@@ -137,35 +140,28 @@ func (e *Engine) absorb(r, q int, toLower bool, p float64) {
 func (e *Engine) endViolation(v int32, q int, bound float64) {
 	span := e.model.Upper[v] - e.model.Lower[v]
 	if e.cost[v] < 0 {
-		e.states[v], e.lower[v], e.upper[v] = driver.AtLower, bound, bound+span
+		e.states[v], e.lower[v], e.upper[v] = lp.AtLower, bound, bound+span
 	} else {
-		e.states[v], e.lower[v], e.upper[v] = driver.AtUpper, bound-span, bound
+		e.states[v], e.lower[v], e.upper[v] = lp.AtUpper, bound-span, bound
 	}
 	e.cols.Value[q] -= e.cost[v]
 	e.cost[v] = 0
 }
 
-// exchange turns the column and the row in the scratch factors into the pivot's term, and swaps the variables. The
-// factor along the given side is the one divided by the pivot. Row r and column q would cancel, so they are erased,
-// and the term alone supplies their new values.
-func (e *Engine) exchange(r, q int, divided *side) {
-	column, row := e.y.panel[e.rows.axis][e.y.terms], e.y.panel[e.cols.axis][e.y.terms]
-	p := column[r]
-	column[r], row[q] = -1, 1
-	simd.Scale(e.y.panel[divided.axis][e.y.terms], 1/p, 0)
-	e.y.erase(e.rows.axis, q)
-	e.y.erase(e.cols.axis, r)
-	e.y.terms++
-	e.rows.variable[r], e.cols.variable[q] = e.cols.variable[q], e.rows.variable[r]
+// exchange swaps the variables of row r and column q, and returns the pivot's factor along the priced side.
+func (e *Engine) exchange(r, q int) []float64 {
+	v := e.y.Exchange(r, q, e.priced.name)
+	e.positions.swap(r, q)
 	e.rows.probe[r], e.cols.probe[q] = e.cols.probe[q], e.rows.probe[r]
+	return v
 }
 
 func (e *Engine) count(entering, leaving int32, step float64) {
 	e.report.Pivots++
 	e.settings.Budget--
-	e.turns.Advance(int(entering))
+	e.order.Advance(int(entering))
 	if e.settings.Trace {
-		pivot := driver.Pivot{Entering: int(entering), Leaving: int(leaving), Step: math.Abs(step), Score: e.chosen.score}
+		pivot := lp.Pivot{Entering: int(entering), Leaving: int(leaving), Step: math.Abs(step), Score: e.chosen.score}
 		e.report.Trace = append(e.report.Trace, pivot)
 	}
 }
@@ -182,10 +178,14 @@ func (e *Engine) traceFlips(slope float64, passed []int32) {
 
 // fold takes the delayed terms into Y and the Gram matrix.
 func (e *Engine) fold() {
-	v := e.y.panel[e.priced.axis][:e.y.terms]
-	if e.y.fold(e.folder); e.settings.Gram && !e.stopped() {
+	if !e.settings.Gram {
+		e.y.Fold()
+		return
+	}
+	v := e.stored.terms(e.priced.name)
+	if e.y.Fold(); !e.stopped() {
 		started := time.Now()
-		e.gram.fold(e.folder, v)
+		e.gram.fold(v)
 		e.pricingTime += time.Since(started)
 	}
 }

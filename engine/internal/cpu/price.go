@@ -3,7 +3,7 @@ package cpu
 import (
 	"time"
 
-	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
@@ -34,15 +34,15 @@ func (e *Engine) choose() (at int, score float64) {
 	if !(limit < 0) {
 		return -1, 0
 	}
-	if rule != driver.Dantzig && rule != driver.SteepestEdge && rule != driver.Devex {
+	if rule != lp.Dantzig && rule != lp.SteepestEdge && rule != lp.Devex {
 		limit = -0x1p-1074 // the best score does not decide, so every violation is a candidate
 	}
 	best, bestRank := -1, 0
 	for _, k := range simd.AtMost(s.list, scores, limit) {
-		if rule == driver.GreatestIncrement {
+		if rule == lp.GreatestIncrement {
 			scores[k] = -e.increment(int(k))
 		}
-		rank := e.turns.Rank(int(s.variable[k]))
+		rank := e.order.Rank(int(s.variable[k]))
 		if best < 0 || rank < bestRank || rank == bestRank &&
 			(scores[k] < scores[best] || scores[k] == scores[best] && s.variable[k] < s.variable[best]) {
 			best, bestRank = int(k), rank

@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
@@ -18,8 +19,8 @@ type View struct{ e *Engine }
 // Settings returns the rule and the tolerances.
 func (v View) Settings() driver.Settings { return v.e.settings }
 
-// Turns returns where the rule's search stands.
-func (v View) Turns() driver.Turns { return v.e.turns }
+// ScanOrder returns where the rule's search stands.
+func (v View) ScanOrder() driver.ScanOrder { return v.e.order }
 
 // Nonbasic returns the variable at each position.
 func (v View) Nonbasic() []int32 { return v.e.cols.variable }
@@ -68,20 +69,20 @@ func (v View) Inverse(dst []float64) {
 	}
 }
 
-func (e *Engine) pricedOutside() bool { return e.pricer != nil && e.settings.Method == driver.Primal }
+func (e *Engine) pricedOutside() bool { return e.pricer != nil && e.settings.Method == lp.Primal }
 
 // keepsEdges reports whether the engine keeps steepest-edge weights. A Pricer computes its own.
 func (e *Engine) keepsEdges() bool {
-	return e.settings.Rule == driver.SteepestEdge && !e.pricedOutside()
+	return e.settings.Rule == lp.SteepestEdge && !e.settings.Inverse && !e.pricedOutside()
 }
 
 // scoreOf returns the score of the column that a Pricer chose.
 func (e *Engine) scoreOf(q int) float64 {
 	weight := e.cols.weight[q]
 	switch e.settings.Rule {
-	case driver.GreatestIncrement:
+	case lp.GreatestIncrement:
 		return e.increment(q)
-	case driver.SteepestEdge:
+	case lp.SteepestEdge:
 		column := e.line(&e.rows, q)
 		weight = 1 + simd.Dot(column, column)
 	}

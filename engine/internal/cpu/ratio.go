@@ -3,7 +3,7 @@ package cpu
 import (
 	"math"
 
-	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/internal/number"
 )
@@ -22,9 +22,9 @@ type limit struct {
 func (e *Engine) ratioTest(c choice, edge []float64) limit {
 	s, tolerance := e.limited, e.tolerance(e.limited)
 	l := limit{at: -1}
-	if e.settings.Method == driver.Primal {
+	if e.settings.Method == lp.Primal {
 		bound := s.Ratios(s.scratch, edge, c.sign, e.settings.Pivot, tolerance)
-		l.at = e.steadiest(edge, 0, bound)
+		l.at = e.steadiest(edge, simd.AtMost(s.list, s.scratch, min(bound, math.MaxFloat64)), 0, bound)
 		span := e.span(c.at)
 		l.flip = number.Finite(span) && (l.at < 0 || span <= s.scratch[l.at])
 	} else {
@@ -35,16 +35,19 @@ func (e *Engine) ratioTest(c choice, edge []float64) limit {
 	return l
 }
 
-// steadiest returns the position with the largest entry, or under Bland's rule the lowest variable, among those whose
-// step lies from least to most. It is -1 if there is none.
-func (e *Engine) steadiest(edge []float64, least, most float64) int {
+// steadiest returns the position with the largest entry, or under Bland's rule the lowest variable, among those of a
+// list whose step lies from least to most. It is -1 if there is none.
+func (e *Engine) steadiest(edge []float64, list []int32, least, most float64) int {
 	s, best, largest := e.limited, -1, 0.0
-	for _, k := range simd.AtMost(s.list, s.scratch, min(most, math.MaxFloat64)) {
+	for _, k := range list {
+		if s.scratch[k] < least || s.scratch[k] > most {
+			continue
+		}
 		size := math.Abs(edge[k])
-		if e.settings.Rule == driver.Bland {
+		if e.settings.Rule == lp.Bland {
 			size = 1
 		}
-		if s.scratch[k] >= least && (size > largest || size == largest && s.variable[k] < s.variable[best]) {
+		if size > largest || size == largest && s.variable[k] < s.variable[best] {
 			best, largest = int(k), size
 		}
 	}

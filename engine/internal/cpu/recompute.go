@@ -1,7 +1,10 @@
 package cpu
 
 import (
+	"slices"
+
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/internal/number"
 )
@@ -10,11 +13,11 @@ import (
 // basic ones.
 func (e *Engine) Primals(rounds int) {
 	cols, residual := int32(e.model.A.Cols), e.rows.scratch
-	for round := 0; e.refines(round, rounds); round++ {
-		if round == 0 {
+	for ; e.refines(e.refined, rounds); e.refined++ {
+		if e.refined == 0 {
 			clear(e.rows.Value)
 		}
-		e.residual(residual, e.values())
+		e.y.Residual(residual, e.values(e.byVariable))
 		for i, v := range e.rows.variable {
 			if v >= cols {
 				e.rows.Value[i] += residual[v-cols]
@@ -34,21 +37,6 @@ func (e *Engine) refines(round, rounds int) bool {
 	return round < rounds && !e.stale && (round == 0 || !e.stopped())
 }
 
-// residual sets dst to -(A x + s) on the scaled model.
-func (e *Engine) residual(dst, values []float64) {
-	m, sum := e.model, simd.Combination{Dst: e.rows.moves}
-	clear(dst)
-	for j, factor := range m.ColScale {
-		if sum.Subtract(m.A.Col(j), factor*values[j]); (j+1)%simd.Block == 0 {
-			sum.MoveTo(dst)
-		}
-	}
-	sum.MoveTo(dst)
-	for i, factor := range m.RowScale {
-		dst[i] = factor*dst[i] - values[m.A.Cols+i]
-	}
-}
-
 // Duals implements driver.Engine. Each round prices every column by A, and takes out what is left on the basic ones.
 func (e *Engine) Duals(rounds int) {
 	m := e.model
@@ -56,16 +44,11 @@ func (e *Engine) Duals(rounds int) {
 		if round == 0 {
 			clear(e.cols.Value)
 		}
-		duals := e.duals()
-		prices := e.prices(duals)
-		for i, factor := range m.RowScale {
-			prices[i] *= factor
-		}
+		duals := e.duals(e.byVariable)
+		prices := e.prices(e.rows.scratch, duals)
 		copy(duals[:m.A.Cols], e.cost)
 		if simd.Dot(prices, prices) != 0 {
-			for j, factor := range m.ColScale {
-				duals[j] -= factor * simd.Dot(prices, m.A.Col(j))
-			}
+			e.y.SubtractPrices(duals, prices)
 		}
 		for i, v := range e.rows.variable {
 			e.rows.moves[i] = duals[v]
@@ -80,7 +63,7 @@ func (e *Engine) Duals(rounds int) {
 // applyMoves takes Y times the moves of one side from the values of the other, and clears the moves.
 func (e *Engine) applyMoves(from, to *side) {
 	if list := nonzeros(from.list, from.moves); len(list) > 0 {
-		e.y.subtractLines(to.Value, to.axis, from.moves, list)
+		e.y.SubtractLines(to.Value, to.name, from.moves, list)
 		clear(from.moves)
 	}
 }
@@ -95,55 +78,60 @@ func nonzeros(list []int32, x []float64) []int32 {
 	return list
 }
 
-// values returns the value of every variable.
-func (e *Engine) values() []float64 {
-	values := make([]float64, len(e.states))
+// values sets dst to the value of every variable, and returns it.
+func (e *Engine) values(dst []float64) []float64 {
 	for _, v := range e.cols.variable {
-		values[v] = e.resting(v)
+		dst[v] = e.resting(v)
 	}
 	for i, v := range e.rows.variable {
-		values[v] = e.rows.Value[i]
+		dst[v] = e.rows.Value[i]
 	}
-	return values
+	return dst
 }
 
-// duals returns the reduced cost of every variable.
-func (e *Engine) duals() []float64 {
-	duals := make([]float64, len(e.states))
+// duals sets dst to the reduced cost of every variable, and returns it.
+func (e *Engine) duals(dst []float64) []float64 {
+	clear(dst)
 	for j, v := range e.cols.variable {
-		duals[v] = e.cols.Value[j]
+		dst[v] = e.cols.Value[j]
 	}
-	return duals
+	return dst
 }
 
-func (e *Engine) prices(duals []float64) []float64 {
-	cols, prices := e.model.A.Cols, make([]float64, e.model.A.Rows)
-	for i := range prices {
-		prices[i] = e.cost[cols+i] - duals[cols+i]
+func (e *Engine) prices(dst, duals []float64) []float64 {
+	cols := e.model.A.Cols
+	for i := range dst {
+		dst[i] = e.cost[cols+i] - duals[cols+i]
 	}
-	return prices
+	return dst
 }
 
 // Measure implements driver.Engine.
 func (e *Engine) Measure() (m driver.Measures, _ error) {
-	for i := range e.rows.variable {
-		violation := max(0, e.rows.Violation(i))
-		m.Primal, m.PrimalSum = max(m.Primal, violation), m.PrimalSum+violation
+	for i, x := range e.rows.Value {
+		if !(x >= e.rows.Lower[i] && x <= e.rows.Upper[i]) {
+			violation := e.rows.Violation(i)
+			m.Primal, m.PrimalSum = max(m.Primal, violation), m.PrimalSum+violation
+		}
 	}
-	for j := range e.cols.variable {
+	for j, d := range e.cols.Value {
+		if d >= e.cols.Lower[j] && d <= e.cols.Upper[j] {
+			continue
+		}
 		violation := e.cols.Violation(j)
 		if m.Dual = max(m.Dual, violation); !number.Finite(e.span(j)) {
 			m.Unboxed = max(m.Unboxed, violation)
 		}
 	}
-	m.Objective = simd.Dot(e.model.Cost, e.values())
+	m.Objective = simd.Dot(e.model.Cost, e.values(e.byVariable))
 	return m, nil
 }
 
 // Fetch implements driver.Engine.
-func (e *Engine) Fetch() (driver.Point, error) {
-	duals := e.duals()
-	return driver.Point{
-		States: append([]driver.State(nil), e.states...), Values: e.values(), Duals: duals, Prices: e.prices(duals),
+func (e *Engine) Fetch() (lp.Point, error) {
+	duals := e.duals(make([]float64, len(e.states)))
+	return lp.Point{
+		States: slices.Clone(e.states), Values: e.values(make([]float64, len(e.states))), Duals: duals,
+		Prices: e.prices(make([]float64, e.model.A.Rows), duals),
 	}, nil
 }

@@ -6,120 +6,104 @@ import (
 	"slices"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
 
-// Refresh implements driver.Engine. It starts from the slack basis and exchanges each basic column for the logical,
-// among those that must leave, with the largest entry: Gauss-Jordan elimination with partial pivoting, delayed.
-func (e *Engine) Refresh() (repaired int, _ error) {
-	cols := e.model.A.Cols
-	var before driver.Point
-	if len(e.model.A.Data) >= slowEntries {
-		before, _ = e.Fetch()
+// Refresh starts from the slack basis, or from what it carries over, and exchanges each variable that must enter for
+// the one, among those that must leave, with the largest entry: Gauss-Jordan elimination with partial pivoting,
+// delayed.
+func (t *tableau) Refresh(states []lp.State, stopped func() bool) (repaired int, _ error) {
+	if t.y.terms = 0; !t.carry(states, stopped) {
+		t.positions.slack()
+		t.copyA(stopped)
 	}
-	if e.slackBasis(); e.stopped() {
-		return 0, e.abandon(before)
+	if stopped() {
+		return 0, driver.ErrStopped
 	}
-	open := make([]float64, e.model.A.Rows) // 1 for the rows whose logical must leave
-	for i := range open {
-		if e.states[cols+i] != driver.Basic {
+	open := make([]float64, t.length(Rows)) // 1 for the rows whose variable must leave
+	for i, v := range t.positions[Rows] {
+		if states[v] != lp.Basic {
 			open[i] = 1
 		}
 	}
-	for _, q := range e.basicColumns() {
-		column := e.line(&e.rows, q)
-		r, largest := -1, driver.Singular
-		for i, isOpen := range open {
-			if size := isOpen * math.Abs(column[i]); size > largest {
-				r, largest = i, size
-			}
-		}
-		if r < 0 {
-			e.states[q] = driver.AtLower
+	for _, q := range t.entering(states) {
+		column := t.Line(Rows, q)[:len(open)]
+		largest := simd.Largest(column, open)
+		if !(largest > driver.Singular) {
+			states[t.positions[Columns][q]] = lp.AtLower
 			repaired++
 			continue
 		}
+		r := 0
+		for open[r]*math.Abs(column[r]) < largest {
+			r++
+		}
 		open[r] = 0
-		e.line(&e.cols, r)
-		e.exchange(r, q, &e.cols)
-		if e.y.terms == e.window {
-			if e.stopped() {
-				return 0, e.abandon(before)
+		t.Line(Columns, r)
+		t.Exchange(r, q, Columns)
+		if t.positions.swap(r, q); t.y.terms == t.window {
+			if stopped() {
+				return 0, driver.ErrStopped
 			}
-			e.y.fold(e.folder)
+			t.Fold()
 		}
 	}
-	e.y.fold(e.folder)
-	e.stale = false
+	t.Fold()
 	for i, isOpen := range open {
 		if isOpen != 0 {
-			e.states[cols+i] = driver.Basic
+			states[t.positions[Rows][i]] = lp.Basic
 			repaired++
 		}
 	}
-	e.placeAll()
 	return repaired, nil
 }
 
-// basicColumns lists the basic columns, the sparsest first, which keeps a sparse Y sparse for longer.
-func (e *Engine) basicColumns() (list []int) {
-	counts := make([]int, e.model.A.Cols)
-	for j := range counts {
-		if e.states[j] == driver.Basic {
-			list, counts[j] = append(list, j), len(nonzeros(e.rows.list, e.model.A.Col(j)))
+// entering lists the columns of Y whose variables must enter, the sparsest first, which keeps a sparse Y sparse for
+// longer. A column that begins without zeros counts as full.
+func (t *tableau) entering(states []lp.State) (list []int) {
+	const beginning = 32
+	a, counts := t.model.A, make([]int, t.length(Columns))
+	for q, v := range t.positions[Columns] {
+		if states[v] != lp.Basic {
+			continue
+		}
+		if list = append(list, q); int(v) >= a.Cols {
+			continue
+		}
+		column := a.Col(int(v))
+		if counts[q] = len(column); slices.Contains(column[:min(beginning, len(column))], 0) {
+			for _, x := range column {
+				counts[q] -= int((math.Float64bits(math.Abs(x)) - 1) >> 63)
+			}
 		}
 	}
 	slices.SortStableFunc(list, func(a, b int) int { return cmp.Compare(counts[a], counts[b]) })
 	return list
 }
 
-// slackBasis sets Y to the scaled A, with the variables in their first positions. It leaves the states alone.
-func (e *Engine) slackBasis() {
-	e.slackPositions()
-	job := scaledCopy{e.model, &e.y.stored, e.rows.axis == across, e.stopped}
-	e.team.Run(job, (e.model.A.Cols+copyBand-1)/copyBand)
-}
-
-func (e *Engine) slackPositions() {
-	cols := e.model.A.Cols
-	for i := range e.rows.variable {
-		e.rows.variable[i], e.rows.probe[i] = int32(cols+i), e.probe[cols+i]
-	}
-	for j := range e.cols.variable {
-		e.cols.variable[j], e.cols.probe[j] = int32(j), e.probe[j]
-	}
-}
-
-// scaledCopy is the job of copying the scaled A, or its transpose, one band of columns in each part.
-type scaledCopy struct {
-	from      *driver.Model
-	to        *simd.Matrix
-	transpose bool
-	stopped   func() bool
-}
-
-const copyBand = 64
-
-func (c scaledCopy) Do(part, _ int) {
-	if c.stopped() {
-		return
-	}
-	a, first := c.from.A, part*copyBand
-	factors := c.from.ColScale[first:min(first+copyBand, a.Cols)]
-	if c.transpose {
-		const line = 8 // rows that share a cache line of A
-		for top := 0; top < a.Rows; top += line {
-			rowFactors := c.from.RowScale[top:min(top+line, a.Rows)]
-			for j, factor := range factors {
-				dst, src := c.to.Data[top*c.to.Stride+first+j:], a.Col(first + j)[top:][:len(rowFactors)]
-				for i, rowFactor := range rowFactors {
-					dst[i*c.to.Stride] = src[i] * rowFactor * factor
-				}
-			}
+// copyA makes Y the scaled A, a band of columns at a time, which stays in cache.
+func (t *tableau) copyA(stopped func() bool) {
+	m, to := t.model, &t.y.stored
+	band := max(64, 1<<14/m.A.Rows&^7)
+	parts := (m.A.Cols + band - 1) / band
+	t.team.Each(parts, parts, func(part, _, _ int) {
+		if stopped() {
+			return
 		}
-		return
-	}
-	for j, factor := range factors {
-		simd.Product(c.to.Col(first + j)[:a.Rows], a.Col(first+j), c.from.RowScale, factor)
-	}
+		first := part * band
+		factors := m.ColScale[first:min(first+band, m.A.Cols)]
+		if t.axes[Rows] == down {
+			for j, factor := range factors {
+				simd.Product(to.Col(first + j)[:m.A.Rows], m.A.Col(first+j), m.RowScale, factor)
+			}
+			return
+		}
+		colmajor.Transpose(to.Data[first:], to.Stride, m.A.Data[first*m.A.Rows:], len(factors), m.A.Rows, m.A.Rows)
+		for i, factor := range m.RowScale {
+			row := to.Col(i)[first:][:len(factors)]
+			simd.Product(row, row, factors, factor)
+		}
+	})
 }

@@ -5,25 +5,26 @@ import (
 	"time"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
 // Weigh implements driver.Engine.
 func (e *Engine) Weigh() {
 	started := time.Now()
-	e.turns = driver.NewTurns(e.settings, len(e.states))
+	e.order = driver.NewScanOrder(e.settings, len(e.states))
 	weight := e.priced.weight
 	for k := range weight {
 		weight[k] = 1
 	}
 	if e.settings.Gram {
-		e.gram.build(&e.arena, e.folder, &e.y, e.priced.axis, len(weight), e.stopped)
+		e.buildGram()
 		for k := range weight {
 			weight[k] += e.gram.stored.Col(k)[k]
 		}
 	} else if e.keepsEdges() {
 		for at := 0; at < len(e.limited.variable) && !e.stopped(); at++ {
-			for k, entry := range e.y.line(e.priced.axis, at)[:len(weight)] {
+			for k, entry := range e.line(e.priced, at)[:len(weight)] {
 				weight[k] += entry * entry
 			}
 		}
@@ -34,17 +35,19 @@ func (e *Engine) Weigh() {
 // exchangeWeighted makes the exchange and updates the rule's weights. Edge j becomes itself less v[j] times the chosen
 // edge, where v is the term's factor along the priced side. The recurrences are those of Forrest and Goldfarb,
 // "Steepest-edge simplex algorithms for linear programming" (1992), and for Devex those of Harris (1973).
-func (e *Engine) exchangeWeighted(r, q int) {
+func (e *Engine) exchangeWeighted(r, q int, column, row []float64) {
 	at, weight := e.chosen.at, e.priced.weight
-	v, started := e.y.panel[e.priced.axis][e.y.terms], time.Now()
+	started := time.Now()
 	var products []float64
 	exact := weight[at]
 	if e.keepsEdges() {
-		products, exact = e.edgeProducts(at)
+		products, exact = e.edgeProducts(at, [2][]float64{Columns: row, Rows: column}[e.limited.name])
+	} else if e.settings.Inverse {
+		e.revised.UpdateWeights(weight, r)
 	}
 	e.pricingTime += time.Since(started)
 
-	e.exchange(r, q, e.priced)
+	v := e.exchange(r, q)
 
 	started = time.Now()
 	switch {
@@ -57,7 +60,7 @@ func (e *Engine) exchangeWeighted(r, q int) {
 		}
 		weight[at], products[at] = 0, 0
 		simd.Steepen(weight, products, v, exact/2)
-	case e.settings.Rule == driver.Devex:
+	case e.settings.Rule == lp.Devex:
 		weight[at] = 1
 		updateDevex(weight, v, exact)
 	}
@@ -65,17 +68,29 @@ func (e *Engine) exchangeWeighted(r, q int) {
 }
 
 // edgeProducts returns the product of every edge with the chosen one, and the exact weight of that.
-func (e *Engine) edgeProducts(at int) (products []float64, exact float64) {
-	edge := e.y.panel[e.limited.axis][e.y.terms][:len(e.limited.variable)]
-	exact = 1 + simd.Dot(edge, edge)
+func (e *Engine) edgeProducts(at int, edge []float64) (products []float64, exact float64) {
 	if e.settings.Gram {
-		return e.gram.take(at, e.y.panel[e.priced.axis][:e.y.terms]), exact
+		edge = e.stored.last(e.limited.name)
+		return e.gram.take(at, e.stored.terms(e.priced.name)), 1 + simd.Dot(edge, edge)
 	}
-	products = e.priced.scratch
+	edge, products = edge[:len(e.limited.variable)], e.priced.scratch
 	clear(products)
-	e.y.subtractLines(products, e.priced.axis, edge, nonzeros(e.limited.list, edge))
+	e.y.SubtractLines(products, e.priced.name, edge, nonzeros(e.limited.list, edge))
 	simd.Scale(products, -1, 0)
-	return products, exact
+	return products, 1 + simd.Dot(edge, edge)
+}
+
+// overrated gives the chosen row its exact weight, and reports whether that is so much more that another row may be
+// better. Away from the slack basis the weights start at 1, and are corrected in this way. All of them may be far too
+// small, so only a few rows are passed over for one pivot.
+func (e *Engine) overrated(r int) bool {
+	const mostPassedOver = 8
+	kept := e.rows.weight[r]
+	e.rows.weight[r] = e.revised.RowWeight()
+	if e.passedOver++; 4*kept >= e.rows.weight[r] || e.passedOver > mostPassedOver {
+		e.passedOver = 0
+	}
+	return e.passedOver > 0
 }
 
 func updateDevex(weight, v []float64, chosen float64) {

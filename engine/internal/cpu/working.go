@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
@@ -58,6 +59,7 @@ func (e *Engine) SetCosts(which driver.Costs) {
 }
 
 func (e *Engine) placeAll() {
+	e.refined = 0
 	for i := range e.rows.variable {
 		e.placeRow(i)
 	}
@@ -75,11 +77,11 @@ func (e *Engine) placeRow(i int) {
 // placeColumn rests column j's variable on a bound that it has, and gives its reduced cost the matching interval.
 func (e *Engine) placeColumn(j int) {
 	v := e.cols.variable[j]
-	state, lower, upper := driver.AtZero, 0.0, 0.0
-	if hasLower := number.Finite(e.lower[v]); number.Finite(e.upper[v]) && (e.states[v] == driver.AtUpper || !hasLower) {
-		state, lower = driver.AtUpper, -infinity
+	state, lower, upper := lp.AtZero, 0.0, 0.0
+	if hasLower := number.Finite(e.lower[v]); number.Finite(e.upper[v]) && (e.states[v] == lp.AtUpper || !hasLower) {
+		state, lower = lp.AtUpper, -infinity
 	} else if hasLower {
-		state, upper = driver.AtLower, infinity
+		state, upper = lp.AtLower, infinity
 	}
 	if e.lower[v] == e.upper[v] {
 		lower, upper = -infinity, infinity
@@ -90,9 +92,9 @@ func (e *Engine) placeColumn(j int) {
 // resting returns the value of a nonbasic variable.
 func (e *Engine) resting(v int32) float64 {
 	switch e.states[v] {
-	case driver.AtLower:
+	case lp.AtLower:
 		return e.lower[v]
-	case driver.AtUpper:
+	case lp.AtUpper:
 		return e.upper[v]
 	}
 	return 0
@@ -108,7 +110,8 @@ func (e *Engine) span(j int) float64 {
 func (e *Engine) flip(j int) float64 {
 	v := e.cols.variable[j]
 	before := e.resting(v)
-	e.states[v] = driver.AtLower + driver.AtUpper - e.states[v]
+	e.refined = 0
+	e.states[v] = lp.AtLower + lp.AtUpper - e.states[v]
 	e.placeColumn(j)
 	return e.resting(v) - before
 }
@@ -123,11 +126,11 @@ func (e *Engine) Flip() {
 }
 
 // Shift implements driver.Engine.
-func (e *Engine) Shift(method driver.Method, p driver.Perturbation) {
+func (e *Engine) Shift(method lp.Method, p driver.Perturbation) {
 	room := func(v int32, size float64) float64 {
 		return (p.Absolute + p.Relative*math.Abs(size)) * driver.Jitter(p.Seed, int(v))
 	}
-	if method == driver.Primal {
+	if method == lp.Primal {
 		for i, v := range e.rows.variable {
 			// A fixed variable leaves at the first chance and never returns, so it cannot cycle.
 			if x := e.rows.Value[i]; e.rows.Violation(i) > e.settings.Feasibility || p.All && e.lower[v] < e.upper[v] {

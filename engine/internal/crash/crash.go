@@ -12,22 +12,12 @@ import (
 	"context"
 	"math"
 
-	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 )
-
-// Model has the fields of driver.Model.
-type Model struct {
-	A                  colmajor.Matrix
-	RowScale, ColScale []float64
-	Cost, Lower, Upper []float64
-}
-
-// Pays reports whether a model is large enough for a guess to save time.
-func Pays(rows, cols int) bool { return rows*cols >= 300_000 && min(rows, cols) >= 64 }
 
 // Basis returns a guess at the optimal basis, or nil if it finds none worth starting from, and the steps that it took.
 // The saddle is one for this model, and an error is its own. The end of the context is not an error.
-func Basis(ctx context.Context, m *Model, saddle Saddle) (places []Place, steps int, err error) {
+func Basis(ctx context.Context, m *lp.Model, saddle Saddle) (places []lp.State, steps int, err error) {
 	s := &search{saddle: saddle, ctx: ctx, outer: max(m.A.Rows, m.A.Cols), inner: min(m.A.Rows, m.A.Cols)}
 	s.start(m)
 	watch := newWatch(m.A)
@@ -71,7 +61,7 @@ type period struct {
 
 func (s *search) alive() bool { return s.ctx.Err() == nil && s.saddle.Err() == nil }
 
-func (s *search) start(m *Model) {
+func (s *search) start(m *lp.Model) {
 	outer, inner := s.saddle.Load(Units{Bound: unit(m.Lower, m.Upper), Cost: unit(m.Cost)})
 	s.balance, s.moving = solutionLength(outer, inner)/solutionLength(inner, outer), s.outer
 	if s.norm = s.deflate(); s.alive() {

@@ -5,19 +5,20 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/drivertest"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
 
 // planted returns a model of inequalities around a known optimal basis, with the given number of basic columns. Only
 // as many of those as are tight are away from zero.
-func planted(rows, cols, basic, tight int, entry func(r *rand.Rand, i, j int) float64) (*Model, []bool) {
+func planted(rows, cols, basic, tight int, entry func(r *rand.Rand, i, j int) float64) (*lp.Model, []bool) {
 	r, count := rand.New(rand.NewPCG(1, 2)), rows+cols
-	m := &Model{
+	m := &lp.Model{
 		A:        colmajor.Matrix{Rows: rows, Cols: cols, Data: make([]float64, rows*cols)},
 		RowScale: slices.Repeat([]float64{1}, rows), ColScale: slices.Repeat([]float64{1}, cols),
 		Cost: make([]float64, count), Lower: make([]float64, count), Upper: slices.Repeat([]float64{math.Inf(1)}, count),
@@ -47,7 +48,7 @@ func planted(rows, cols, basic, tight int, entry func(r *rand.Rand, i, j int) fl
 
 func normal(r *rand.Rand, _, _ int) float64 { return r.NormFloat64() }
 
-func guess(ctx context.Context, t *testing.T, m *Model, threads int) ([]Place, int) {
+func guess(ctx context.Context, t *testing.T, m *lp.Model, threads int) ([]lp.State, int) {
 	t.Helper()
 	host := NewHost(ctx, m, threads)
 	defer host.Close()
@@ -56,12 +57,12 @@ func guess(ctx context.Context, t *testing.T, m *Model, threads int) ([]Place, i
 	return places, steps
 }
 
-func requireNear(t *testing.T, want []bool, places []Place, rows int) {
+func requireNear(t *testing.T, want []bool, places []lp.State, rows int) {
 	t.Helper()
 	require.Len(t, places, len(want))
 	basic, wrong := 0, 0
 	for v, place := range places {
-		if place == Basic {
+		if place == lp.Basic {
 			if basic++; !want[v] {
 				wrong++
 			}
@@ -103,20 +104,20 @@ func TestExtremeNumbers(t *testing.T) {
 			}
 		}
 	}
-	for name, change := range map[string]func(m *Model){
-		"tiny entries": func(m *Model) {
+	for name, change := range map[string]func(m *lp.Model){
+		"tiny entries": func(m *lp.Model) {
 			for k, x := range m.A.Data {
 				if x == 0 {
 					m.A.Data[k] = []float64{5e-324, 1e-300, -1e-160, 1e-42, 1e-20}[k%5]
 				}
 			}
 		},
-		"huge upper bounds": func(m *Model) { copy(m.Upper, slices.Repeat([]float64{1e19}, len(m.Upper))) },
-		"huge slack":        func(m *Model) { m.Lower[len(m.Lower)-1], m.Lower[len(m.Lower)-2] = -1e19, -1e300 },
-		"huge costs":        func(m *Model) { m.Cost[100], m.Cost[101] = 1e19, 1e300 },
-		"tiny lower bounds": func(m *Model) { copy(m.Lower, slices.Repeat([]float64{1e-300}, m.A.Cols)) },
-		"tiny units":        func(m *Model) { scaleAll(1e-300, m.Cost, m.Lower) },
-		"huge units":        func(m *Model) { scaleAll(1e200, m.Cost, m.Lower) },
+		"huge upper bounds": func(m *lp.Model) { copy(m.Upper, slices.Repeat([]float64{1e19}, len(m.Upper))) },
+		"huge slack":        func(m *lp.Model) { m.Lower[len(m.Lower)-1], m.Lower[len(m.Lower)-2] = -1e19, -1e300 },
+		"huge costs":        func(m *lp.Model) { m.Cost[100], m.Cost[101] = 1e19, 1e300 },
+		"tiny lower bounds": func(m *lp.Model) { copy(m.Lower, slices.Repeat([]float64{1e-300}, m.A.Cols)) },
+		"tiny units":        func(m *lp.Model) { scaleAll(1e-300, m.Cost, m.Lower) },
+		"huge units":        func(m *lp.Model) { scaleAll(1e200, m.Cost, m.Lower) },
 	} {
 		for _, size := range [][2]int{{150, 400}, {400, 150}} {
 			t.Run(name, func(t *testing.T) {
@@ -173,39 +174,24 @@ func TestGivesUpEarly(t *testing.T) {
 	}
 	infeasible.Lower[300] = 1000
 	degenerate, _ := planted(200, 600, 200, 10, normal)
-	for name, m := range map[string]*Model{"infeasible": infeasible, "degenerate": degenerate} {
+	for name, m := range map[string]*lp.Model{"infeasible": infeasible, "degenerate": degenerate} {
 		places, steps := guess(t.Context(), t, m, 1)
 		require.Nil(t, places, name)
 		require.LessOrEqual(t, steps, 8*Period, name)
 	}
 }
 
-// countdown is a context that ends after some looks at it.
-type countdown struct {
-	context.Context
-	left atomic.Int64
-}
-
-func (c *countdown) Err() error {
-	if c.left.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 // Wherever the context ends, there is no guess. It is looked at in each part of each pass, the first included.
 func TestEndsWithItsContext(t *testing.T) {
 	for _, size := range [][2]int{{100, 300}, {300, 100}} {
 		m, _ := planted(size[0], size[1], 30, 30, normal)
-		whole := &countdown{Context: t.Context()}
-		whole.left.Store(math.MaxInt32)
+		whole := drivertest.Countdown(t.Context(), math.MaxInt32)
 		places, all := guess(whole, t, m, 1)
 		require.NotNil(t, places)
-		looks := math.MaxInt32 - whole.left.Load()
+		looks := math.MaxInt32 - whole.Left.Load()
 		require.Greater(t, looks, int64(all))
 		for after := int64(0); after < looks-1; after += 1 + after/3 {
-			ctx := &countdown{Context: t.Context()}
-			ctx.left.Store(after)
+			ctx := drivertest.Countdown(t.Context(), after)
 			places, steps := guess(ctx, t, m, 1)
 			require.Nil(t, places)
 			require.LessOrEqual(t, steps, int(after)+Period)

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
@@ -15,7 +16,7 @@ import (
 // Most of the outer side can rest: until the last step of a period, only the outer variables that move or are near to
 // moving take part.
 type Host struct {
-	model        *Model
+	model        *lp.Model
 	k            *matrix
 	outer, inner side
 
@@ -27,7 +28,7 @@ type Host struct {
 }
 
 // NewHost returns a saddle for the model. Once the context has ended, its methods return soon and mean nothing.
-func NewHost(ctx context.Context, m *Model, threads int) *Host {
+func NewHost(ctx context.Context, m *lp.Model, threads int) *Host {
 	rows, cols := m.A.Rows, m.A.Cols
 	k := newMatrix(ctx, simd.NewTeam(threads), max(rows, cols)+1, min(rows, cols)+1)
 	return &Host{
@@ -180,19 +181,19 @@ func (h *Host) rest(change float64) {
 }
 
 // Choose implements Saddle.
-func (h *Host) Choose() []Place {
+func (h *Host) Choose() []lp.State {
 	sides := []*side{&h.outer, &h.inner}
 	if h.outer.isPrices {
 		slices.Reverse(sides)
 	}
-	places, keys := make([]Place, 0, len(h.model.Cost)), make([]uint64, 0, len(h.model.Cost))
+	places, keys := make([]lp.State, 0, len(h.model.Cost)), make([]uint64, 0, len(h.model.Cost))
 	for _, s := range sides {
 		unit := 1 / math.Sqrt(s.size) // suits both sides
 		for k := range s.variables[:len(s.variables)-1] {
 			depth, upper := s.variables[k].depth(s.size, s.isPrices)
-			place := AtLower
+			place := lp.AtLower
 			if upper {
-				place = AtUpper
+				place = lp.AtUpper
 			}
 			keys, places = append(keys, key(depth*unit, len(keys))), append(places, place)
 		}
@@ -200,7 +201,7 @@ func (h *Host) Choose() []Place {
 	last := ranked(slices.Clone(keys), h.model.A.Rows)
 	for v, key := range keys {
 		if key <= last {
-			places[v] = Basic
+			places[v] = lp.Basic
 		}
 	}
 	return places

@@ -4,18 +4,19 @@ import (
 	"math"
 	"sync"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
 // load reads A once. While a block of lines is in the cache it is converted, measured and, where sparse, compressed.
 // The factors that give the lines length 1, and then the vectors across them, stay outside the stored numbers.
-func (k *matrix) load(m *Model) {
+func (k *matrix) load(m *lp.Model) {
 	stride, count := len(k.x), len(k.lines)-1
-	block, fill := 1, m.fillColumn
+	block, fill := 1, source{m}.fillColumn
 	if m.A.Rows > m.A.Cols {
 		// The rows of a block should fit in the cache, and its piece of a column be long enough to fetch quickly.
 		const blockEntries, fewestRows = 1 << 16, 64
-		block, fill = max(fewestRows, min(blockEntries/stride&^7, mostRows)), m.fillRows
+		block, fill = max(fewestRows, min(blockEntries/stride&^7, mostRows)), source{m}.fillRows
 	}
 	home := homes(count, stride)
 	k.team.Each(count, len(k.parts), func(p, first, end int) {
@@ -52,12 +53,12 @@ func homes(count, stride int) func(j int) []float32 {
 // mostRows is the largest block of rows.
 const mostRows = 256
 
-func (m *Model) fillColumn(dst []float32, _, j, _ int) {
+func (m source) fillColumn(dst []float32, _, j, _ int) {
 	simd.Narrow(dst, m.A.Col(j), m.RowScale, -m.ColScale[j], EntryLimit)
 }
 
 // fillRows converts some rows into padded lines, eight columns at a time. It rounds their count up to a multiple of 4.
-func (m *Model) fillRows(dst []float32, stride, first, count int) {
+func (m source) fillRows(dst []float32, stride, first, count int) {
 	var pieces [8 * mostRows]float32
 	length := (count + 3) &^ 3
 	for left := 0; left < m.A.Cols; left += 8 {
@@ -100,3 +101,6 @@ func inverseRoot(square float32) float64 {
 	}
 	return 1 / math.Sqrt(float64(square))
 }
+
+// source is a model as what fills K.
+type source struct{ *lp.Model }

@@ -1,5 +1,7 @@
 package crash
 
+import "github.com/gpusimplex/gpusimplex/engine/internal/lp"
+
 // Saddle holds a model as the problem min over u, max over v, of f(u) + u'Kv - g(v), with a point, and carries out the
 // method's steps on it in place. Only scalars pass, until Choose.
 //
@@ -29,7 +31,7 @@ type Saddle interface {
 	Run(outerSize, innerSize float64, age int) (outer, inner Progress)
 
 	// Choose places every variable of the model. The basic ones are those that the last step left deepest.
-	Choose() []Place
+	Choose() []lp.State
 
 	Err() error
 }
@@ -63,12 +65,9 @@ type Progress struct {
 	Moving   int     // variables that are away from their anchors, or near to leaving them
 }
 
-// Place says where a variable rests. It has the values of driver.State.
-type Place int8
-
-// The places.
-const (
-	Basic Place = iota
-	AtLower
-	AtUpper
-)
+// Device is an engine that takes the steps where the model already is.
+type Device interface {
+	// Saddle returns the loaded model as a saddle problem, which borrows the memory of Y until it is released. Refresh
+	// must follow. It returns nil for a model of so few rows or columns that Y is too small.
+	Saddle() (saddle Saddle, release func())
+}

@@ -3,6 +3,7 @@ package crash
 import (
 	"math"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
@@ -50,7 +51,7 @@ type side struct {
 }
 
 // newSide returns a side whose variables have the given factors, and start at zero if they can.
-func newSide(m *Model, u Units, factors []float64, isPrices bool) (side, Lengths) {
+func newSide(m *lp.Model, u Units, factors []float64, isPrices bool) (side, Lengths) {
 	s := side{variables: make([]variable, len(factors)), basic: make([]bool, len(factors)), isPrices: isPrices}
 	var lengths Lengths
 	for k, f := range factors {

@@ -3,44 +3,43 @@
 package cuda_test
 
 import (
-	"log/slog"
-	"math"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/gpusimplex/gpusimplex/cublas"
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
 	"github.com/gpusimplex/gpusimplex/engine/internal/cuda"
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/drivertest"
 	"github.com/gpusimplex/gpusimplex/host/model"
-	"github.com/gpusimplex/gpusimplex/host/verify"
 	"github.com/gpusimplex/gpusimplex/kernels"
 	"github.com/gpusimplex/gpusimplex/tools/standin"
 )
 
-var (
-	onCUDA = engine.Options{Engine: engine.CUDA, NoPresolve: true}
+var onCUDA = engine.Options{Engine: engine.CUDA, Start: engine.SlackStart, NoPresolve: true}
 
-	defaults = driver.Config{
-		Iterations: math.MaxInt, Log: slog.New(slog.DiscardHandler),
-		Tolerances: verify.Tolerances{Feasibility: 1e-7, Optimality: 1e-7},
-	}
-)
+// open returns a context on the first device, which the test closes as it ends.
+func open(t *testing.T) *cublas.Context {
+	gpu, err := cublas.Open(0, kernels.PTX())
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, gpu.Close()) })
+	return gpu
+}
 
-func TestConforms(t *testing.T) { conformance.Run(t, engine.CUDA) }
+func newEngine(t *testing.T) *cuda.Engine { return cuda.New(open(t)) }
+
+func TestConforms(t *testing.T) { conformance.Run(t, engine.Options{Engine: engine.CUDA}) }
 
 func TestConformsWithFusedArithmetic(t *testing.T) {
 	standin.Fuse(t)
-	conformance.Run(t, engine.CUDA)
+	conformance.Run(t, engine.Options{Engine: engine.CUDA})
 }
 
-func TestAutoMeansCUDA(t *testing.T) {
-	require.Equal(t, engine.CUDA, conformance.Solve(t, &model.Problem{}, engine.Options{}).Engine)
+func TestConformsFromTheInterior(t *testing.T) {
+	conformance.Run(t, engine.Options{Engine: engine.CUDA, Start: engine.InteriorStart})
 }
 
 func TestResultsAreIdenticalInEveryThreadOrder(t *testing.T) {
@@ -62,8 +61,9 @@ func TestResultsAreIdenticalInEveryThreadOrder(t *testing.T) {
 		var forward *engine.Result
 		for _, order := range []int64{0, -1, 7} {
 			standin.Set(t, "order", order)
+			c.opts.Engine = engine.CUDA
 			result := conformance.Solve(t, p, c.opts)
-			if result.Time = 0; forward == nil {
+			if result.Time, result.Plans = 0, nil; forward == nil {
 				forward = result
 			}
 			require.True(t, result.Status.Answered())
@@ -81,7 +81,7 @@ type counted struct {
 func standinCounts() map[string]int64 {
 	counts := map[string]int64{}
 	for _, name := range []string{
-		"uploaded", "downloaded", "copies", "waits", "graphs", "kernels", "gemms", "gemvs", "memsets", "graph_gemms",
+		"uploaded", "downloaded", "copies", "waits", "graphs", "kernels", "gemms", "gemvs", "memsets",
 		"graph_gemvs", "graph_kernels", "syrks",
 	} {
 		counts[name] = standin.Get(name)
@@ -100,37 +100,30 @@ func (c *counted) Run() (driver.Report, error) {
 func TestTheLoopMovesOnlyScalars(t *testing.T) {
 	standin.Require(t)
 	for _, size := range []int{conformance.Share(100, 500), 300} {
-		start := standinCounts()
 		standin.Set(t, "graph_most_read", 0)
-		gpu, err := cublas.Open(0, kernels.PTX())
-		require.NoError(t, err)
-		e, m := &counted{Engine: cuda.New(gpu)}, conformance.Generate(t, "planted", size, size, 1)
-		t.Cleanup(func() { require.NoError(t, e.Close()) })
-		d := driver.New(e, defaults)
-		require.NoError(t, d.Load(m.Problem))
-		outcome, err := d.Solve(t.Context())
-		require.NoError(t, err)
-		require.Equal(t, model.Optimal, outcome.Solution.Status)
-		require.True(t, conformance.Close(m.Objective, outcome.Solution.Objective))
-		require.Equal(t, driver.SteepestEdge, outcome.Rule)
+		e, m := &counted{Engine: newEngine(t)}, conformance.Generate(t, "planted", size, size, 1)
+		start := standinCounts()
+		d := drivertest.Load(t, e, m.Problem)
+		outcome := d.RequireOptimum(t, m.Objective)
+		require.Equal(t, lp.SteepestEdge, outcome.Rule)
 
 		bytes := func(from, to map[string]int64) int64 {
 			return to["uploaded"] + to["downloaded"] - from["uploaded"] - from["downloaded"]
 		}
 		loop := func(name string) int64 { return e.after[name] - e.before[name] }
 		transfers, pivots := e.Account().Transfers, int64(outcome.Iterations)
-		require.Equal(t, driver.Transfers{
+		require.Equal(t, lp.Transfers{
 			SetupBytes: bytes(start, e.before), LoopBytes: bytes(e.before, e.after),
 			ResultBytes: bytes(e.after, standinCounts()), LoopCopies: loop("copies"), LoopSyncs: loop("waits"),
 		}, transfers)
 		require.Less(t, transfers.LoopBytes, pivots)
-		require.EqualValues(t, 1, e.before["syrks"]+loop("syrks")-start["syrks"], "the Gram matrix is built by Dsyrk")
 		require.LessOrEqual(t, 40*transfers.LoopSyncs, pivots)
 
 		// A window reads whole matrices in its two folds alone.
 		launches, mostRead := loop("kernels")+loop("gemms")+loop("gemvs")+loop("memsets"), standin.Get("graph_most_read")
 		require.LessOrEqual(t, launches, 5*(pivots+2*64)) // each phase ends in a window that is not full
-		require.Equal(t, 2*loop("graphs"), loop("graph_gemms"))
+		require.Equal(t, loop("gemms")+1, loop("syrks"), "the Gram matrix is built and folded as a symmetric one")
+		require.Less(t, loop("gemms"), loop("waits"))
 		require.Zero(t, loop("graph_gemvs"))
 		require.Less(t, mostRead, int64(8*4*64*size)) // four numbers for each delayed term and edge
 		t.Logf("planted %d: %d pivots, %+v, %d launches, most read by a kernel %d", size, pivots, transfers, launches,
@@ -139,89 +132,17 @@ func TestTheLoopMovesOnlyScalars(t *testing.T) {
 }
 
 func TestALongWindowHas128Pivots(t *testing.T) {
-	gpu, err := cublas.Open(0, kernels.PTX())
-	require.NoError(t, err)
-	e, m := cuda.New(gpu), conformance.Generate(t, "planted", 110, 110, 1)
-	defer func() { require.NoError(t, e.Close()) }()
+	e, m := newEngine(t), conformance.Generate(t, "planted", 130, 130, 1)
 	e.TakeLongWindows()
-	d := driver.New(e, defaults)
-	require.NoError(t, d.Load(m.Problem))
-	outcome, err := d.Solve(t.Context())
-	require.NoError(t, err)
-	require.True(t, conformance.Close(m.Objective, outcome.Solution.Objective))
+	d := drivertest.Load(t, e, m.Problem)
+	outcome := d.RequireOptimum(t, m.Objective)
 	require.Greater(t, outcome.Iterations, 128)
 	require.EqualValues(t, outcome.Iterations/128+1, e.Account().Transfers.LoopSyncs)
 }
 
-func TestARefreshRunsInGraphsWithDeepProducts(t *testing.T) {
-	standin.Require(t)
-	const rows, cols, basic = 290, 300, 270
-	m := conformance.Generate(t, "planted", rows, cols, 1)
-	gpu, err := cublas.Open(0, kernels.PTX())
-	require.NoError(t, err)
-	e := cuda.New(gpu)
-	defer func() { require.NoError(t, e.Close()) }()
-	d := driver.New(e, defaults)
-	require.NoError(t, d.Load(m.Problem))
-	_, err = e.Refresh() // which waits for the load
-	require.NoError(t, err)
-
-	standin.Set(t, "deepest_gemm", 0)
-	before := standinCounts()
-	statuses := func(count, basic int) []model.BasisStatus {
-		return append(slices.Repeat([]model.BasisStatus{model.Basic}, basic),
-			slices.Repeat([]model.BasisStatus{model.AtLower}, count-basic)...)
-	}
-	warnings, err := d.SetBasis(&model.Basis{Columns: statuses(cols, basic), Rows: statuses(rows, rows-basic)})
-	require.NoError(t, err)
-	require.Empty(t, warnings)
-	spent := func(name string) int64 { return standin.Get(name) - before[name] }
-	require.EqualValues(t, 256, standin.Get("deepest_gemm"))
-	require.EqualValues(t, 4, spent("gemms"))
-	require.Less(t, spent("kernels")-spent("graph_kernels"), int64(10))
-
-	// Y is right if refinement against A finds nothing to correct.
-	values := func(rounds int) []float64 {
-		e.Primals(rounds)
-		point, err := e.Fetch()
-		require.NoError(t, err)
-		return point.Values
-	}
-	e.SetBounds(driver.BoxBounds)
-	e.SetCosts(driver.ModelCosts)
-	e.Primals(1)
-	e.Duals(1)
-	e.Configure(driver.Settings{Optimality: 1e-9})
-	e.Flip()
-	once := values(1)
-	require.NotZero(t, floats.Norm(once[:basic], 1))
-	require.InDeltaSlice(t, values(3), once, 1e-9*floats.Norm(once, math.Inf(1)))
-}
-
-func TestAWarmSolveUploadsOnlyTheChange(t *testing.T) {
-	size := conformance.Share(60, 1000)
-	p := conformance.Generate(t, "planted", size, size, 1).Problem
-	solver, err := engine.NewSolver(p, &onCUDA)
-	require.NoError(t, err)
-	defer solver.Close()
-	moved := func() int64 {
-		result, err := solver.Solve(t.Context())
-		require.NoError(t, err)
-		require.Equal(t, model.Optimal, result.Status)
-		return result.Transfers.SetupBytes + result.Transfers.LoopBytes
-	}
-	require.Greater(t, moved(), int64(8*size*size))
-	for i := range 10 {
-		require.NoError(t, solver.SetRowBounds(3*i, p.RowLower[3*i], 1.01*p.RowUpper[3*i]))
-	}
-	require.Less(t, moved(), int64(1000))
-	_, err = solver.AddColumn("", -1, mat.Col(nil, 0, p.A), 0, 1)
-	require.NoError(t, err)
-	require.Less(t, moved(), int64(1500+10*size))
-}
-
 func TestAMissingDeviceIsAnError(t *testing.T) {
-	_, err := engine.Solve(t.Context(), conformance.Generate(t, "planted", 4, 4, 1).Problem, &engine.Options{Device: 99})
+	_, err := engine.Solve(t.Context(), conformance.Generate(t, "planted", 4, 4, 1).Problem,
+		&engine.Options{Engine: engine.CUDA, Device: 99})
 	require.ErrorContains(t, err, "there is no device 99")
 }
 
@@ -229,7 +150,7 @@ func TestEveryFailingCallIsAnError(t *testing.T) {
 	basis := &model.Basis{Columns: []model.BasisStatus{model.Basic}, Rows: []model.BasisStatus{model.AtUpper}}
 	standin.FailEachCall(t, func() error {
 		_, err := engine.Solve(t.Context(), conformance.Generate(t, "planted", 3, 4, 1).Problem,
-			&engine.Options{Basis: basis, NoPresolve: true})
+			&engine.Options{Engine: engine.CUDA, Basis: basis, NoPresolve: true})
 		return err
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -13,7 +14,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/cublas"
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
 	"github.com/gpusimplex/gpusimplex/host/gen"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/tools/standin"
@@ -108,4 +109,51 @@ func TestModelsThatFitNowhereRetireNoDevice(t *testing.T) {
 	require.ErrorContains(t, failed[0], "device 0 can spare")
 	require.ErrorContains(t, failed[0], "device 1 can spare")
 	require.Empty(t, log)
+}
+
+func TestABatchOfOneShapeAllocatesAndCapturesOnlyOnceForEachLane(t *testing.T) {
+	standin.Require(t)
+	const lanes = 4
+	var started sync.WaitGroup
+	started.Add(lanes)
+	var calls atomic.Int32
+	opts := &engine.BatchOptions{Options: onCUDA}
+	opts.Trace = func(engine.Pivot) { // the first models wait for each other here, on the device
+		if calls.Add(1) <= lanes {
+			started.Done()
+			started.Wait()
+		}
+	}
+	spend := func(count int) [2]int64 {
+		jobs := make([]engine.Job, count)
+		for k := range jobs {
+			p := conformance.Generate(t, []string{"mixed", "boxed", "planted"}[k%3], 12, 15, k).Problem
+			jobs[k] = func(int64) (*model.Problem, error) { return p, nil }
+		}
+		allocations, captures := standin.Get("allocations"), standin.Get("captures")
+		outcomes, err := engine.Batch(t.Context(), jobs, opts)
+		require.NoError(t, err)
+		for o := range outcomes {
+			require.NoError(t, o.Err)
+			require.Equal(t, model.Optimal, o.Result.Status)
+		}
+		return [2]int64{standin.Get("allocations") - allocations, standin.Get("captures") - captures}
+	}
+	modules := standin.Get("modules")
+	first := spend(lanes)
+	require.EqualValues(t, 1, standin.Get("modules")-modules)
+	opts.Trace = nil
+	standin.Set(t, "most_in_flight", 0)
+	require.Zero(t, spend(100-lanes))
+	require.Greater(t, standin.Get("most_in_flight"), int64(1))
+	t.Logf("the first %d took %d allocations and %d captures; at most %d in flight", lanes, first[0], first[1],
+		standin.Get("most_in_flight"))
+}
+
+func TestModelsThatFitOnlyAloneTakeTurns(t *testing.T) {
+	standin.Require(t)
+	standin.Set(t, "memory", 12<<20) // of which each lane's workspace takes a third
+	solved, failed, _ := solveOnTwoDevices(t, sixteen...)
+	require.Empty(t, failed)
+	require.Equal(t, len(sixteen), solved[0]+solved[1])
 }

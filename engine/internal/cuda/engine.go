@@ -5,9 +5,12 @@
 package cuda
 
 import (
+	"unsafe"
+
 	"github.com/gpusimplex/gpusimplex/cublas"
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
 	"github.com/gpusimplex/gpusimplex/engine/internal/layout"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/meter"
 )
 
@@ -16,25 +19,32 @@ type Engine struct {
 	gpu   *cublas.Context
 	meter meter.Meter
 
-	model    *driver.Model
+	model    *lp.Model
 	m, n     int
 	d        layout.Device  // where everything lies
 	resident cublas.Pointer // the device's copy of d
 
 	buffers, gramBuffers meter.Plan
+	sent                 [3][]float64 // the model's costs and bounds as the device has them
 
 	settings driver.Settings
 	bounds   driver.Bounds
-	kind     windowKind // of the settings
-	windows  map[windowKind]cublas.Graph
-	batch    cublas.Graph // of a refresh, or the zero Graph
+	kind     pivotKind // of the settings
+	graphs   map[pivotKind]cublas.Graph
+	stopped  func() bool
+
+	ownBounds, ownCosts bool // the working ones are the model's
+	current             current
+	stale               bool // there is no Y
+	cold                bool // the solve under way began at the slack basis
+	configured          bool // no window has run since Configure
 
 	longWindowFrom int // entries of Y
 }
 
 // New returns an engine that owns the context.
 func New(gpu *cublas.Context) *Engine {
-	return &Engine{gpu: gpu, windows: map[windowKind]cublas.Graph{}, longWindowFrom: longWindowFrom}
+	return &Engine{gpu: gpu, graphs: map[pivotKind]cublas.Graph{}, longWindowFrom: longWindowFrom}
 }
 
 // launch runs a kernel on the resident state, with a thread for each of count items.
@@ -62,55 +72,12 @@ func panel(s *layout.Side, terms int) cublas.Matrix {
 // after returns the address that lies count numbers further on.
 func after(at cublas.Pointer, count int) cublas.Pointer { return at + cublas.Pointer(8*count) }
 
-// SetBasis implements driver.Engine.
-func (e *Engine) SetBasis(states []driver.State) { cublas.Lend(e.gpu, e.d.States, states) }
-
-// SetBounds implements driver.Engine.
-func (e *Engine) SetBounds(which driver.Bounds) {
-	e.bounds = which
-	e.launch("setBounds", e.longer(), which)
-}
-
-// SetCosts implements driver.Engine.
-func (e *Engine) SetCosts(which driver.Costs) { e.launch("setCosts", e.longer(), which) }
-
-// Flip implements driver.Engine.
-func (e *Engine) Flip() { e.launch("flip", e.n) }
-
-// Shift implements driver.Engine.
-func (e *Engine) Shift(method driver.Method, p driver.Perturbation) {
-	e.launch("shift", e.longer(), method, p.Absolute, p.Relative, p.Seed, p.All)
-}
-
-// Primals implements driver.Engine.
-func (e *Engine) Primals(rounds int) {
-	rows, cols := &e.d.Rows, &e.d.Cols
-	e.gpu.Zero(rows.Value, 8*e.m)
-	for range rounds {
-		e.launch("spread", e.m+e.n)
-		e.gpu.Gemv(1, e.matrix(e.d.A), cols.Alpha, 0, rows.Steps)
-		e.launch("primalResidual", e.longer())
-		e.gpu.Gemv(-1, e.matrix(e.d.Y), cols.Moves, 1, rows.Value)
+// scratch returns the longer side's panel, which is free between windows and has room for 32 numbers a variable.
+func (e *Engine) scratch() cublas.Pointer {
+	if e.m > e.n {
+		return e.d.Rows.Panel
 	}
-}
-
-// Duals implements driver.Engine.
-func (e *Engine) Duals(rounds int) {
-	rows, cols := &e.d.Rows, &e.d.Cols
-	e.gpu.Zero(cols.Value, 8*e.n)
-	for range rounds {
-		e.launch("spread", e.m+e.n)
-		e.gpu.Gemv(1, e.matrix(e.d.A).T(), rows.Alpha, 0, cols.Steps)
-		e.launch("dualResidual", e.longer())
-		e.gpu.Gemv(-1, e.matrix(e.d.Y).T(), rows.Moves, 1, cols.Value)
-	}
-}
-
-// Measure implements driver.Engine.
-func (e *Engine) Measure() (driver.Measures, error) {
-	e.launch("measure", e.longer())
-	m, err := download[layout.Measures](e, e.d.Measures)
-	return driver.Measures(m), err
+	return e.d.Cols.Panel
 }
 
 // download waits for the device, and returns one of its records.
@@ -121,17 +88,23 @@ func download[Record any](e *Engine, at cublas.Pointer) (Record, error) {
 }
 
 // Fetch implements driver.Engine.
-func (e *Engine) Fetch() (driver.Point, error) {
-	count := e.m + e.n
-	p := driver.Point{
-		States: make([]driver.State, count), Values: make([]float64, count), Duals: make([]float64, count),
-		Prices: make([]float64, e.m),
+func (e *Engine) Fetch() (lp.Point, error) {
+	e.cold = false
+	e.launch("spread", e.m+e.n)
+	return e.point()
+}
+
+// pointSize returns how many numbers' room the values, the reduced costs, the prices and the states take together.
+func (e *Engine) pointSize() int { return 2*(e.m+e.n) + e.m + (e.m+e.n+7)/8 }
+
+// point downloads those, which are neighbours, at once.
+func (e *Engine) point() (lp.Point, error) {
+	count, all := e.m+e.n, make([]float64, e.pointSize())
+	states := unsafe.Slice((*lp.State)(unsafe.Pointer(&all[2*count+e.m])), count)
+	p := lp.Point{
+		Values: all[:count:count], Duals: all[count:][:count:count], Prices: all[2*count:][:e.m:e.m], States: states,
 	}
-	e.launch("spread", count)
-	_ = cublas.Download(e.gpu, p.States, e.d.States) // the last one returns the first error
-	_ = cublas.Download(e.gpu, p.Values, e.d.Values)
-	_ = cublas.Download(e.gpu, p.Duals, e.d.Duals)
-	return p, cublas.Download(e.gpu, p.Prices, e.d.Prices)
+	return p, cublas.Download(e.gpu, all, e.d.Values)
 }
 
 // Account implements driver.Engine.

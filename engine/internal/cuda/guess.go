@@ -8,6 +8,7 @@ import (
 	"github.com/gpusimplex/gpusimplex/cublas"
 	"github.com/gpusimplex/gpusimplex/engine/internal/crash"
 	"github.com/gpusimplex/gpusimplex/engine/internal/layout"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 )
 
 // saddle implements crash.Saddle on the loaded model. A period is one graph, after which the host reads 64 bytes.
@@ -48,7 +49,7 @@ func takePair[T any](a *arena, first, second *cublas.Pointer) {
 	*second = *first + cublas.Pointer(unsafe.Sizeof(record))
 }
 
-// Saddle implements driver.Guesser.
+// Saddle implements crash.Device.
 func (e *Engine) Saddle() (_ crash.Saddle, release func()) {
 	const panelDepth, rowAlignment = 32, 4 // a panel has at least so many numbers for each position
 	s := &saddle{Engine: e, prices: &guessSide{}, columns: &guessSide{}}
@@ -112,7 +113,7 @@ func read[T any](s *saddle, at cublas.Pointer) (outer, inner T) {
 }
 
 func (s *saddle) Load(u crash.Units) (outer, inner crash.Lengths) {
-	cublas.Lend(s.gpu, s.outer.at, []layout.GuessSide{s.outer.GuessSide, s.inner.GuessSide})
+	cublas.Upload(s.gpu, s.outer.at, []layout.GuessSide{s.outer.GuessSide, s.inner.GuessSide})
 	s.launch("guessSquares", s.entries(), s.k.At, s.k.Stride, s.inner.at)
 	for _, side := range s.sides() {
 		s.product(side)
@@ -177,9 +178,9 @@ func (s *saddle) issuePeriod() {
 	}
 }
 
-func (s *saddle) Choose() []crash.Place {
+func (s *saddle) Choose() []lp.State {
 	const digitBits = 8 // of layout.GuessDigits
-	places := make([]crash.Place, s.m+s.n)
+	places := make([]lp.State, s.m+s.n)
 	s.gpu.Zero(s.selection, int(unsafe.Sizeof(layout.GuessSelection{})))
 	for shift := 64 - digitBits; shift >= 0; shift -= digitBits {
 		s.launch("guessDigit", len(places), s.prices.at, s.columns.at, s.selection, shift)

@@ -13,10 +13,10 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/cublas"
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
 	"github.com/gpusimplex/gpusimplex/engine/internal/crash"
 	"github.com/gpusimplex/gpusimplex/engine/internal/cuda"
-	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 	"github.com/gpusimplex/gpusimplex/kernels"
@@ -27,13 +27,13 @@ func TestTheGuessStaysOnTheDevice(t *testing.T) {
 	standin.Require(t)
 	const size = 700
 	m := conformance.Generate(t, "planted", size, size, 1)
-	host := conformance.Solve(t, m.Problem, engine.Options{Engine: engine.CPU})
+	host := conformance.Solve(t, m.Problem, engine.Options{Engine: engine.CPU, Start: engine.GuessStart})
 	before := map[string]int64{}
 	for _, name := range []string{"uploaded", "downloaded", "graph_gemvs", "gemvs"} {
 		before[name] = standin.Get(name)
 	}
 	since := func(name string) int64 { return standin.Get(name) - before[name] }
-	result := conformance.Solve(t, m.Problem, engine.Options{})
+	result := conformance.Solve(t, m.Problem, engine.Options{Engine: engine.CUDA, Start: engine.GuessStart})
 	conformance.RequireAnswer(t, model.Optimal, m.Objective, result)
 
 	besides := since("uploaded") + since("downloaded") - 8*size*size
@@ -49,9 +49,9 @@ func TestTheGuessStaysOnTheDevice(t *testing.T) {
 
 // awkward returns a model with every kind of bound, scale factors, and numbers that float32 cannot hold. Its entries
 // have the given mean.
-func awkward(rows, cols int, mean float64) *driver.Model {
+func awkward(rows, cols int, mean float64) *lp.Model {
 	random, inf := rand.New(rand.NewPCG(3, 4)), math.Inf(1)
-	m := &driver.Model{A: colmajor.Matrix{Rows: rows, Cols: cols}, Cost: make([]float64, rows+cols)}
+	m := &lp.Model{A: colmajor.Matrix{Rows: rows, Cols: cols}, Cost: make([]float64, rows+cols)}
 	for k := range rows * cols {
 		x := mean + random.NormFloat64()
 		if k%29 == 0 {
@@ -72,7 +72,7 @@ func awkward(rows, cols int, mean float64) *driver.Model {
 }
 
 // onDevice gives use the device's saddle for a model.
-func onDevice(m *driver.Model, use func(crash.Saddle) error) (err error) {
+func onDevice(m *lp.Model, use func(crash.Saddle) error) (err error) {
 	gpu, err := cublas.Open(0, kernels.PTX())
 	if err != nil {
 		return err
@@ -83,7 +83,7 @@ func onDevice(m *driver.Model, use func(crash.Saddle) error) (err error) {
 			err = closing
 		}
 	}()
-	if _, err := e.Load(m, 0, 0); err != nil {
+	if _, err := e.Load(m, lp.Kept{}); err != nil {
 		return err
 	}
 	saddle, release := e.Saddle()
@@ -94,7 +94,7 @@ func onDevice(m *driver.Model, use func(crash.Saddle) error) (err error) {
 }
 
 // exercise takes every kind of step, and returns all that the saddle reports.
-func exercise(s crash.Saddle) (numbers []float64, places []crash.Place) {
+func exercise(s crash.Saddle) (numbers []float64, places []lp.State) {
 	outer, inner := s.Load(crash.Units{Bound: 2, Cost: 0.5})
 	numbers = []float64{outer.Slopes, outer.Bounds, inner.Slopes, inner.Bounds, s.Power(true), s.Power(false)}
 	largest := s.Power(false)
@@ -114,8 +114,8 @@ func exercise(s crash.Saddle) (numbers []float64, places []crash.Place) {
 }
 
 func TestTheDeviceTakesTheHostsSteps(t *testing.T) {
-	for _, m := range []*driver.Model{awkward(37, 150, 0), awkward(150, 37, 1), awkward(64, 64, 1)} {
-		host := crash.NewHost(t.Context(), (*crash.Model)(m), 1)
+	for _, m := range []*lp.Model{awkward(37, 150, 0), awkward(150, 37, 1), awkward(64, 64, 1)} {
+		host := crash.NewHost(t.Context(), m, 1)
 		want, wantPlaces := exercise(host)
 		host.Close()
 		require.NoError(t, onDevice(m, func(s crash.Saddle) error {
@@ -132,7 +132,7 @@ func TestTheDeviceTakesTheHostsSteps(t *testing.T) {
 func TestTheGuessIsIdenticalInEveryThreadOrder(t *testing.T) {
 	standin.Require(t)
 	var forward []float64
-	var forwardPlaces []crash.Place
+	var forwardPlaces []lp.State
 	for _, order := range []int64{0, -1, 7} {
 		standin.Set(t, "order", order)
 		require.NoError(t, onDevice(awkward(140, 270, 1), func(s crash.Saddle) error {
@@ -142,7 +142,7 @@ func TestTheGuessIsIdenticalInEveryThreadOrder(t *testing.T) {
 			}
 			require.Equal(t, forward, numbers)
 			require.Equal(t, forwardPlaces, places)
-			require.Len(t, slices.DeleteFunc(slices.Clone(places), func(p crash.Place) bool { return p != crash.Basic }), 140)
+			require.Len(t, slices.DeleteFunc(slices.Clone(places), func(p lp.State) bool { return p != lp.Basic }), 140)
 			return s.Err()
 		}))
 	}
@@ -161,12 +161,12 @@ func TestTheGuessReportsAFailure(t *testing.T) {
 	m := awkward(30, 40, 1)
 	guess := func(failing int64) (calls int64, err error) {
 		_ = onDevice(m, func(s crash.Saddle) error {
-			var places []crash.Place
+			var places []lp.State
 			first := standin.Get("calls")
 			if failing > 0 {
 				standin.Set(t, "fail", first+failing)
 			}
-			places, _, err = crash.Basis(context.Background(), (*crash.Model)(m), s)
+			places, _, err = crash.Basis(context.Background(), m, s)
 			calls = standin.Get("calls") - first
 			require.True(t, err == nil || places == nil)
 			return nil

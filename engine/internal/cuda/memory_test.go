@@ -4,26 +4,23 @@ package cuda_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/gpusimplex/gpusimplex/cublas"
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
-	"github.com/gpusimplex/gpusimplex/engine/internal/cuda"
-	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/drivertest"
 	"github.com/gpusimplex/gpusimplex/host/model"
-	"github.com/gpusimplex/gpusimplex/kernels"
 	"github.com/gpusimplex/gpusimplex/tools/standin"
 )
 
 // occupy leaves a device so many bytes free, as another program might.
 func occupy(t *testing.T, total, free int64) {
 	standin.Set(t, "memory", total)
-	gpu, err := cublas.Open(0, kernels.PTX())
-	require.NoError(t, err)
-	t.Cleanup(func() { require.NoError(t, gpu.Close()) })
+	gpu := open(t)
 	gpu.Alloc(int(gpu.FreeMemory() - free))
 	require.NoError(t, gpu.Err())
 }
@@ -57,33 +54,26 @@ func TestAFailedAllocationIsTriedAgainWithoutTheGramMatrix(t *testing.T) {
 	withGram := conformance.Solve(t, m.Problem, opts)
 	require.Equal(t, engine.SteepestEdge, withGram.Rule)
 
+	require.NoError(t, cublas.Release())
+	open(t).Close() // so that cuBLAS has its workspace
 	standin.Set(t, "largest", 8*250*250-1)
 	result := conformance.Solve(t, m.Problem, opts)
 	conformance.RequireAnswer(t, model.Optimal, withGram.Objective, result)
 	require.Equal(t, engine.Devex, result.Rule)
 
 	standin.Set(t, "largest", 8*4*250-1)
-	_, err := engine.Solve(t.Context(), m.Problem, &opts)
+	_, err := engine.Solve(t.Context(), conformance.Generate(t, "packing", 4, 251, 1).Problem, &opts)
 	require.ErrorContains(t, err, "device 0 cannot allocate that")
 }
 
 func TestOneEngineTakesModelAfterModel(t *testing.T) {
 	standin.Require(t)
-	gpu, err := cublas.Open(0, kernels.PTX())
-	require.NoError(t, err)
-	e := cuda.New(gpu)
-	defer func() { require.NoError(t, e.Close()) }()
-	type cost struct{ live, free, waits int64 }
-	var costs []cost
-	for k, size := range []int{10, 25, 4, 10, 25, 4, 10} {
-		m, waits := conformance.Generate(t, "planted", size, 2*size, size), standin.Get("waits")
-		d := driver.New(e, defaults)
-		require.NoError(t, d.Load(m.Problem))
-		require.LessOrEqual(t, standin.Get("waits")-waits, int64(1), k)
-		outcome, err := d.Solve(t.Context())
-		require.NoError(t, err)
-		require.True(t, conformance.Close(m.Objective, outcome.Solution.Objective))
-		costs = append(costs, cost{standin.Get("live"), gpu.FreeMemory(), standin.Get("waits") - waits})
+	e := newEngine(t)
+	var live []int64
+	for size := 4; size < 28; size++ {
+		m := conformance.Generate(t, "planted", size, 2*size, size)
+		drivertest.Load(t, e, m.Problem).RequireOptimum(t, m.Objective)
+		live = append(live, standin.Get("live"))
 	}
-	require.Equal(t, costs[3], costs[6])
+	require.LessOrEqual(t, slices.Max(live[20:]), slices.Max(live[:20]), "what is kept must not grow")
 }

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
-	"github.com/gpusimplex/gpusimplex/engine/internal/planted"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/planted"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 

@@ -1,9 +1,10 @@
 package driver
 
 import (
+	"errors"
 	"time"
 
-	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 )
 
 // Engine keeps the simplex state and carries out the driver's steps on it, in place. Between Load and Fetch only
@@ -16,15 +17,15 @@ import (
 // A step without an error result may finish later. If it fails, the next method that has one reports it.
 type Engine interface {
 	// Load takes a model of at least one row and column, and gives the variables the states of the slack basis. Refresh
-	// must follow. The kept leading rows and columns are those of the model loaded before, unchanged. Load returns the
-	// largest order of Gram matrix that fits.
-	Load(m *Model, keptRows, keptCols int) (gramLimit int, err error)
+	// must follow. The kept variables may have their old costs and bounds until Amend. Load returns the largest order
+	// of Gram matrix that fits.
+	Load(m *lp.Model, kept lp.Kept) (gramLimit int, err error)
 
 	// Amend takes the loaded model's new costs and bounds for the given variables.
 	Amend(variables []int)
 
-	// SetBasis gives each variable a state. Refresh must follow.
-	SetBasis(states []State)
+	// SetBasis gives each variable a state. Refresh must follow, unless the same variables stay basic.
+	SetBasis(states []lp.State)
 
 	// Refresh rebuilds Y from A. A basic column that depends on the others gives way to a logical. It returns the
 	// number of variables that entered or left the basis for that reason.
@@ -44,7 +45,7 @@ type Engine interface {
 
 	// Shift makes the basis feasible for a method, without moving the point or the duals: for Primal it widens the
 	// bounds of basic variables, and for Dual it changes the costs of nonbasic ones.
-	Shift(method Method, p Perturbation)
+	Shift(method lp.Method, p Perturbation)
 
 	Measure() (Measures, error)
 
@@ -58,7 +59,7 @@ type Engine interface {
 	Run() (Report, error)
 
 	// Fetch copies out the state of every variable.
-	Fetch() (Point, error)
+	Fetch() (lp.Point, error)
 
 	// Account returns what the engine has spent since the last call.
 	Account() Account
@@ -66,38 +67,25 @@ type Engine interface {
 	Close() error
 }
 
+// Interruptible is an Engine whose long steps can end early.
+type Interruptible interface {
+	// Watch gives the engine a function that says whether the solve must stop. While it does, Run ends before its
+	// window is full, Primals and Duals take one round, the weights may be left unfinished, and Refresh may return
+	// ErrStopped.
+	Watch(stopped func() bool)
+}
+
+// Revised is an Engine that factors the basis, and stores no Y. Its Refresh is cheap, and it has no Gram matrix.
+type Revised interface{ Revised() }
+
+// ErrStopped is the error of a Refresh that ended early. The engine keeps its basis and its point, but has no Y.
+var ErrStopped = errors.New("the refresh was stopped")
+
 // Account is what an engine spent.
 type Account struct {
 	PricingTime time.Duration
-	Transfers   Transfers
+	Transfers   lp.Transfers
 }
-
-// Transfers has the fields of engine.Transfers.
-type Transfers struct {
-	SetupBytes, LoopBytes, ResultBytes int64
-	LoopCopies, LoopSyncs              int64
-	Time                               time.Duration
-}
-
-// Model is a scaled minimisation. A is not scaled: the engine works with diag(RowScale) A diag(ColScale).
-type Model struct {
-	A                  colmajor.Matrix
-	RowScale, ColScale []float64 // powers of two
-
-	// One entry for each variable.
-	Cost, Lower, Upper []float64
-}
-
-// State says where a variable rests.
-type State int8
-
-// The states. AtZero is for a nonbasic variable without bounds.
-const (
-	Basic State = iota
-	AtLower
-	AtUpper
-	AtZero
-)
 
 // Bounds names a set of working bounds.
 type Bounds int
@@ -152,35 +140,12 @@ type Measures struct {
 	Objective float64 // under the model's costs
 }
 
-// Method is a simplex method.
-type Method int
-
-// The methods.
-const (
-	Primal Method = iota
-	Dual
-)
-
-// Rule is a pivoting rule. GreatestIncrement, LeastRecent and the partial rules are for the primal method alone.
-type Rule int
-
-// The rules. docs/study.md defines them.
-const (
-	Bland Rule = iota
-	Dantzig
-	GreatestIncrement
-	LeastRecent
-	Partial
-	PartialDynamic
-	SteepestEdge
-	Devex
-)
-
 // Settings control the pivots.
 type Settings struct {
-	Method  Method
-	Rule    Rule
+	Method  lp.Method
+	Rule    lp.Rule
 	Gram    bool // steepest edge keeps the Gram matrix of the edges, in place of a pass over Y at each pivot
+	Inverse bool // dual steepest edge weighs the rows of BaseInv in place of those of Y; for a Revised engine
 	Segment int  // the size of a segment of the partial rules
 	Phase1  bool // the costs are ViolationCosts
 	Trace   bool
@@ -200,6 +165,7 @@ const (
 	Blocked             // nothing limits the step: the primal is unbounded, or the dual is
 	Spent               // the budget allows no further pivot
 	Drifted             // Y is too inaccurate for the next pivot
+	Lost                // the last pivot has left a Revised engine without factors
 )
 
 // Report tells what a window did.
@@ -209,22 +175,7 @@ type Report struct {
 	Degenerate     int     // pivots whose ratio test had no room beyond the tolerance
 	InexactWeights int     // pivots whose steepest-edge weight was far from its exact value
 	Violation      float64 // of the variable that was Blocked
-	Trace          []Pivot
-}
-
-// Pivot has the fields of engine.Pivot.
-type Pivot struct {
-	Entering, Leaving int
-	Step, Score       float64
-	Flips, FlipSum    int
-	FlipGain, Slope   float64
-}
-
-// Point has one entry for each variable, and a price for each row, in scaled units.
-type Point struct {
-	States        []State
-	Values, Duals []float64
-	Prices        []float64 // a logical's working cost less its reduced cost
+	Trace          []lp.Pivot
 }
 
 // Probe returns column j's entry in the vector by which the engines measure the error of a row of Y.

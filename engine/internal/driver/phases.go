@@ -1,61 +1,78 @@
 package driver
 
+import (
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/host/model"
+)
+
 // phase is one run of a method on the working costs and bounds.
 type phase struct {
-	method Method
+	method lp.Method
 	first  bool // phase 1, whose costs (Primal) or bounds (Dual) have size 1
 }
 
-// primal runs the primal method. What its phase 1 leaves unproved, the shifts hand on to the next round.
-func (s *solve) primal(m Measures) {
+// primal runs the primal method. What its phase 1 leaves undecided, the shifts hand on to the next round. So does a
+// ray, for which that round finds a feasible point or proves that there is none.
+func (s *solve) primal(m Measures) error {
 	if m.Primal > s.feasibility {
-		first := phase{Primal, true}
-		s.engine.Configure(s.settings(first))
-		s.engine.SetCosts(ViolationCosts)
-		s.engine.Duals(refinements)
-		if s.iterate(first); s.over {
-			return
+		if err := s.primalPhase1(); err != nil || s.Status != "" {
+			return err
 		}
-		s.engine.SetBounds(ModelBounds)
-		s.engine.Primals(refinements)
-		if s.measure().Primal > s.feasibility/margin {
-			s.engine.Duals(refinements)
-			if s.proveInfeasible(s.fetch()) {
-				return
-			}
-		}
-		s.engine.SetCosts(ModelCosts)
-		s.engine.Duals(refinements)
 	}
-	second := phase{Primal, false}
+	second := phase{lp.Primal, false}
 	s.shift(second, false)
-	if report := s.iterate(second); report.Stop == Blocked && !s.over {
-		s.engine.SetBounds(RayBounds)
-		s.engine.Primals(refinements + 1)
-		s.takeRay(report.Violation)
+	report, err := s.iterate(second)
+	if err != nil || report.Stop != Blocked {
+		return err
 	}
+	s.engine.SetBounds(RayBounds)
+	s.engine.Primals(refinements + 1)
+	ray, err := s.engine.Fetch()
+	s.Ray, s.Dual = ray.Values, report.Violation/s.model.CostUnit
+	return err
 }
 
-// dual runs the dual method. If its phase 1 finds no dual feasible basis, the shifts leave the question of
-// feasibility to settle, and the next round finds the ray. A crash basis is so nearly feasible that the shifts alone
-// are quicker.
-func (s *solve) dual(m Measures) {
-	if s.round == 0 && !s.crashed && m.Unboxed > s.optimality/margin {
-		first := phase{Dual, true}
+func (s *solve) primalPhase1() error {
+	first := phase{lp.Primal, true}
+	s.engine.Configure(s.settings(first))
+	s.engine.SetCosts(ViolationCosts)
+	s.engine.Duals(refinements)
+	if _, err := s.iterate(first); err != nil {
+		return err
+	}
+	s.engine.SetBounds(ModelBounds)
+	s.engine.Primals(refinements)
+	m, err := s.engine.Measure()
+	if m.Primal > s.feasibility/lp.Margin {
+		s.Status, s.Primal = model.Infeasible, m.Primal/s.model.BoundUnit
+	} else {
+		s.engine.SetCosts(ModelCosts)
+	}
+	s.engine.Duals(refinements)
+	return err
+}
+
+// dual runs the dual method. Without a phase 1, or if that finds no dual feasible basis, the shifts leave the question
+// of feasibility to settle, and the next round goes on with the model's costs.
+func (s *solve) dual(m Measures, withPhase1 bool) error {
+	if withPhase1 && m.Unboxed > s.optimality/lp.Margin {
+		first := phase{lp.Dual, true}
 		s.engine.SetBounds(BoxBounds)
 		s.flip(first)
-		if s.iterate(first); s.over {
-			return
+		if _, err := s.iterate(first); err != nil {
+			return err
 		}
 		s.engine.SetBounds(ModelBounds)
 	}
-	second := phase{Dual, false}
+	second := phase{lp.Dual, false}
 	s.flip(second)
-	if report := s.iterate(second); report.Stop == Blocked && !s.over {
+	report, err := s.iterate(second)
+	if err == nil && report.Stop == Blocked {
 		s.engine.SetCosts(FarkasCosts)
 		s.engine.Duals(refinements + 1)
-		s.takeFarkas(report.Violation)
+		s.Status, s.Primal = model.Infeasible, report.Violation/s.model.BoundUnit
 	}
+	return err
 }
 
 // flip makes the basis dual feasible: by bound flips where it can, and by shifts elsewhere.
@@ -70,7 +87,7 @@ func (s *solve) flip(ph phase) {
 func (s *solve) shift(ph phase, all bool) {
 	settings := s.settings(ph)
 	tolerance := settings.Feasibility
-	if ph.method == Dual {
+	if ph.method == lp.Dual {
 		tolerance = settings.Optimality
 	}
 	s.engine.Configure(settings)
@@ -80,14 +97,14 @@ func (s *solve) shift(ph phase, all bool) {
 func (s *solve) settings(ph phase) Settings {
 	p := s.pricing(ph.method)
 	settings := Settings{
-		Method: ph.method, Rule: p.rule, Gram: p.gram, Segment: s.segment(), Phase1: ph == phase{Primal, true},
-		Trace: s.config.Trace != nil, Budget: s.config.Iterations - s.outcome.Iterations,
+		Method: ph.method, Rule: p.rule, Gram: p.gram, Inverse: p.inverse, Segment: s.segment(),
+		Phase1: ph == phase{lp.Primal, true}, Trace: s.config.Trace != nil, Budget: s.config.Iterations - s.Iterations,
 		Feasibility: s.feasibility, Optimality: s.optimality, Pivot: s.pivot, Drift: s.drift,
 	}
-	if ph.first && ph.method == Primal {
-		settings.Optimality /= s.costUnit
+	if ph.first && ph.method == lp.Primal {
+		settings.Optimality /= s.model.CostUnit
 	} else if ph.first {
-		settings.Feasibility /= s.boundUnit
+		settings.Feasibility /= s.model.BoundUnit
 	}
 	return settings
 }

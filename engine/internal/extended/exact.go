@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
@@ -26,11 +27,11 @@ type exact struct {
 // SolveExactly is Solve without any rounding before the result, and so without the noise and the units of the options.
 // It sees what an entry of 1e-300 does to a sum of ordinary ones. Its numbers grow with each basic column, so it gives
 // up at once unless the work is likely to suffice. The scale factors must be powers of two.
-func SolveExactly(ctx context.Context, m *Model, from Point, opts Options) Result {
+func SolveExactly(ctx context.Context, m *lp.Model, from Point, opts Options) Result {
 	rows, cols := m.A.Rows, m.A.Cols
 	s := &exact{
 		wholeTableau: wholeTableau{Model: m, ctx: ctx, rows: rows, cols: cols, work: opts.Work},
-		Options:      opts, resting: m.resting(from),
+		Options:      opts, resting: restingValues(m, from),
 	}
 	structurals := 0
 	for _, basic := range from.Basic[:cols] {
@@ -139,7 +140,9 @@ func (s *exact) price() (q int) {
 // direction is the sign of the move of column j's variable that gains. target is the bound that it then meets.
 func (s *exact) direction(j int) int { return -s.reduced[j].Sign() }
 
-func (s *exact) target(j int) float64 { return s.limit(s.nonbasic[j], 0, float64(s.direction(j))) }
+func (s *exact) target(j int) float64 {
+	return limitOf(s.Model, s.nonbasic[j], 0, float64(s.direction(j)))
+}
 
 // rate returns the sign of the move of row i's variable when column q gains.
 func (s *exact) rate(i, q int) float64 { return float64(-s.direction(q) * s.column(q)[i].Sign()) }
@@ -159,7 +162,7 @@ func (s *exact) ratioTest(q int) (r int, step *ratio) {
 		if s.rate(i, q) == 0 {
 			continue
 		}
-		next := ratio{s.toBound(i, s.limit(v, s.violated[i], s.rate(i, q))), &s.column(q)[i]}
+		next := ratio{s.toBound(i, limitOf(s.Model, v, s.violated[i], s.rate(i, q))), &s.column(q)[i]}
 		if next.gap == nil {
 			continue
 		}
@@ -182,7 +185,7 @@ func (s *exact) pivot(r, q int, step *ratio) {
 		s.resting[entering] = s.target(q)
 	} else {
 		leaving = s.basic[r]
-		s.resting[leaving] = s.limit(leaving, s.violated[r], s.rate(r, q))
+		s.resting[leaving] = limitOf(s.Model, leaving, s.violated[r], s.rate(r, q))
 		s.exchange(r, q)
 	}
 	if s.pivots++; s.Trace != nil {

@@ -6,16 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gpusimplex/gpusimplex/host/model"
-	"github.com/gpusimplex/gpusimplex/internal/colmajor"
-)
+	"gonum.org/v1/gonum/floats"
 
-// Model is a driver.Model: the minimisation over A x + s = 0, with A scaled by the factors.
-type Model struct {
-	A                  colmajor.Matrix
-	RowScale, ColScale []float64
-	Cost, Lower, Upper []float64
-}
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/host/model"
+)
 
 // Options control a solve.
 type Options struct {
@@ -42,8 +37,8 @@ type Result struct {
 	Work      int64 // what is left
 }
 
-// resting returns where each variable rests if it is nonbasic.
-func (m *Model) resting(from Point) []float64 {
+// restingValues returns where each variable rests if it is nonbasic.
+func restingValues(m *lp.Model, from Point) []float64 {
 	resting := make([]float64, len(from.Values))
 	for v, x := range from.Values {
 		if from.Basic[v] || math.IsNaN(x) {
@@ -54,9 +49,9 @@ func (m *Model) resting(from Point) []float64 {
 	return resting
 }
 
-// limit returns the bound that variable v meets at a rate. One that is below its bounds, with violated -1, or above
+// limitOf returns the bound that variable v meets at a rate. One that is below its bounds, with violated -1, or above
 // them, with 1, stops where it becomes feasible.
-func (m *Model) limit(v int, violated, rate float64) float64 {
+func limitOf(m *lp.Model, v int, violated, rate float64) float64 {
 	switch {
 	case violated != 0 && violated > 0 == (rate > 0):
 		return math.Copysign(math.Inf(1), rate)
@@ -74,7 +69,7 @@ func newPoint(rows, cols int) Point {
 
 // Leaning returns the model with each term of an inequality moved a few roundings towards the bound that is nearer at
 // the given values. A point of it, with their signs, still meets m's inequalities when it is rounded to float64.
-func (m *Model) Leaning(values []float64) *Model {
+func Leaning(m *lp.Model, values []float64) *lp.Model {
 	const lean = 0x1p-51
 	leaning := *m
 	leaning.A.Data = slices.Clone(m.A.Data)
@@ -95,4 +90,27 @@ func (m *Model) Leaning(values []float64) *Model {
 		}
 	}
 	return &leaning
+}
+
+// Shrinking returns a model whose points serve an answer of m as well as its own, and whose costs draw the large values
+// towards zero. Beside those float64 has no digits left for a proof, and often nothing calls for them.
+func Shrinking(m *lp.Model, answer Result) *lp.Model {
+	large := 1e-4 * floats.Norm(answer.Values, math.Inf(1))
+	face := *m
+	face.Cost, face.Lower, face.Upper = make([]float64, len(m.Cost)), slices.Clone(m.Lower), slices.Clone(m.Upper)
+	for v, x := range answer.Values {
+		switch {
+		case answer.Status == model.Optimal && answer.Duals[v] != 0:
+			face.Lower[v], face.Upper[v] = x, x
+		case x > large:
+			if face.Cost[v] = 1; m.Lower[v] < -large {
+				face.Lower[v] = 0
+			}
+		case x < -large:
+			if face.Cost[v] = -1; m.Upper[v] > large {
+				face.Upper[v] = 0
+			}
+		}
+	}
+	return &face
 }

@@ -8,8 +8,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
 	"github.com/gpusimplex/gpusimplex/engine/internal/extended"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
@@ -17,10 +18,10 @@ import (
 var ample = extended.Options{Noise: 1e-26, BoundUnit: 1, CostUnit: 1, Work: 1e9, Pivots: 1000}
 
 // scaled returns the minimisation of p's costs under random factors, and a random basis, which may be singular.
-func scaled(p *model.Problem, seed uint64) (*extended.Model, extended.Point) {
+func scaled(p *model.Problem, seed uint64) (*lp.Model, extended.Point) {
 	r := rand.New(rand.NewPCG(seed, 5))
 	rows, cols := p.Dims()
-	m := &extended.Model{A: colmajor.Of(p.A, rows, cols)}
+	m := &lp.Model{A: new(colmajor.View(p.A, rows, cols)).Dense()}
 	add := func(cost, lower, upper float64) {
 		m.Cost, m.Lower, m.Upper = append(m.Cost, cost), append(m.Lower, lower), append(m.Upper, upper)
 	}
@@ -77,11 +78,11 @@ func TestSolveExactlyKeepsToItsLimits(t *testing.T) {
 // The rows are x - y <= 0, x - y >= 0 and x - y = 0, at x = y = 1.
 func TestLeaningTightensEachInequality(t *testing.T) {
 	inf := math.Inf(1)
-	m := &extended.Model{
+	m := &lp.Model{
 		A:     colmajor.Matrix{Rows: 3, Cols: 2, Data: []float64{1, 1, 1, -1, -1, -1}},
 		Lower: []float64{0, 0, 0, -inf, 0}, Upper: []float64{inf, inf, inf, 0, 0},
 	}
-	a := m.Leaning([]float64{1, 1, 0, 0, 0}).A
+	a := extended.Leaning(m, []float64{1, 1, 0, 0, 0}).A
 	require.Positive(t, a.Col(0)[0]+a.Col(1)[0])
 	require.Negative(t, a.Col(0)[1]+a.Col(1)[1])
 	require.Zero(t, a.Col(0)[2]+a.Col(1)[2])

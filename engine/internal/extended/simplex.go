@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
@@ -35,14 +36,14 @@ type simplex struct {
 //
 // It computes the values and the reduced costs afresh from the tableau at each iteration, each with the magnitude of
 // its terms, and its tolerances are relative to those. So the scale of a row or column hardly matters to it.
-func Solve(ctx context.Context, m *Model, from Point, opts Options) Result {
+func Solve(ctx context.Context, m *lp.Model, from Point, opts Options) Result {
 	rows, cols := m.A.Rows, m.A.Cols
 	s := &simplex{
 		tableau: tableau{
 			Model: m, ctx: ctx, rows: rows, cols: cols, drop: min(opts.Noise, mostDropped), work: opts.Work,
 			y: make([]number, rows*cols), basic: make([]int, rows), nonbasic: make([]int, cols),
 		},
-		Options: opts, resting: m.resting(from), costs: make([]float64, rows+cols),
+		Options: opts, resting: restingValues(m, from), costs: make([]float64, rows+cols),
 		values: make([]total, rows), violated: make([]float64, rows), reduced: make([]number, cols),
 	}
 	// An answer counts only if a tableau fresh from A confirms it.
@@ -169,7 +170,7 @@ func (s *simplex) price() (q int, score float64) {
 // direction is 1 if raising column j's variable gains, and otherwise -1. target is the bound that it then meets.
 func (s *simplex) direction(j int) float64 { return math.Copysign(1, -s.reduced[j].high) }
 
-func (s *simplex) target(j int) float64 { return s.limit(s.nonbasic[j], 0, s.direction(j)) }
+func (s *simplex) target(j int) float64 { return limitOf(s.Model, s.nonbasic[j], 0, s.direction(j)) }
 
 // ratioTest is Harris's, with half the tolerance. It returns -1 if column q meets its own bound first, or nothing.
 func (s *simplex) ratioTest(q int) (r int, step float64) {
@@ -179,7 +180,7 @@ func (s *simplex) ratioTest(q int) (r int, step float64) {
 	for i, entry := range column {
 		steps[i] = exactly(math.NaN())
 		if rate := entry.times(direction); rate.high != 0 {
-			bound := s.limit(s.basic[i], s.violated[i], rate.high)
+			bound := limitOf(s.Model, s.basic[i], s.violated[i], rate.high)
 			steps[i] = s.toBound(i, bound).over(rate) // NaN if there is no bound
 			if reach := steps[i].plus(exactly(s.tolerance(i) / 2 / rate.abs())); reach.less(most) {
 				most = reach
@@ -216,7 +217,7 @@ func (s *simplex) pivot(r, q int, step, score float64) {
 		s.resting[entering] = s.target(q)
 	} else {
 		leaving = s.basic[r]
-		s.resting[leaving] = s.limit(leaving, s.violated[r], -s.direction(q)*s.column(q)[r].high)
+		s.resting[leaving] = limitOf(s.Model, leaving, s.violated[r], -s.direction(q)*s.column(q)[r].high)
 		s.exchange(r, q)
 	}
 	if s.pivots++; s.Trace != nil {

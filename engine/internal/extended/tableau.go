@@ -4,11 +4,13 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 )
 
 // tableau holds Y = BaseInv N by columns, so that the basic values are -Y times the nonbasic ones.
 type tableau struct {
-	*Model
+	*lp.Model
 	ctx        context.Context
 	rows, cols int
 	y          []number

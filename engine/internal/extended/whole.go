@@ -6,12 +6,14 @@ import (
 	"math/big"
 	"math/bits"
 	"slices"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 )
 
 // wholeTableau holds Y as whole numbers over one positive denominator. Every float64 is a whole number times a power of
 // two, so each variable is counted in a power of two that makes A and the bounds whole.
 type wholeTableau struct {
-	*Model
+	*lp.Model
 	ctx             context.Context
 	rows, cols      int
 	y               []big.Int // by columns

@@ -39,10 +39,10 @@ type GuessSide struct {
 	Norm     Pointer `to:"double"` // of the product, in the power method
 }
 
-// GuessLengths has the fields of crash.Lengths.
-type GuessLengths struct{ Slopes, Bounds float64 }
+// GuessLengths is the name that crash.Lengths has in the kernels.
+type GuessLengths crash.Lengths
 
-// GuessProgress has the fields of crash.Progress.
+// GuessProgress is the record of a period, packed so that both sides take 64 bytes.
 type GuessProgress struct {
 	Residual, Distance             float64
 	Basic, Changed, Moving, Unused int32

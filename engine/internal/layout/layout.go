@@ -6,9 +6,10 @@ package layout
 const (
 	Threads   = 128  // in a block
 	MaxBlocks = 256  // of a kernel that strides over a vector
-	MaxWords  = 5    // of a value that is reduced over a grid
+	MaxWords  = 7    // of a value that is reduced over a grid
 	Bins      = 2048 // of the long step's histogram
 	MaxParts  = 128  // in which a grid multiplies the long step's moves
+	Batch     = 32   // the columns that a refresh exchanges at once
 )
 
 // Pointer is an address in device memory.
@@ -43,8 +44,8 @@ type Device struct {
 	Depth      int64   // the same for a refresh
 	A          Pointer `to:"double"`
 	Y          Pointer `to:"double"`
-	Gram       Pointer `to:"double"`
-	GramPanel  Pointer `to:"double"` // the factors V, W and V again, so that one product folds v w' + w v'
+	Gram       Pointer `to:"double"` // its lower triangle
+	GramPanel  Pointer `to:"double"` // the factors V and W of its delayed terms v w' + w v'
 	Dots       Pointer `to:"double"` // the delayed terms times the edge, and then times the long step's moves
 
 	// The long step.
@@ -70,6 +71,7 @@ type Device struct {
 	Control   Pointer `to:"Control"`
 	Report    Pointer `to:"Report"`
 	Inversion Pointer `to:"Inversion"`
+	Exchange  Pointer `to:"Exchange"`
 	Measures  Pointer `to:"Measures"`
 	Trace     Pointer `to:"Pivot"`
 	Meeting   Pointer `to:"Meeting"`
@@ -110,11 +112,28 @@ type Report struct {
 	Violation                float64
 }
 
-// Inversion is the state of a refresh: the basic columns, the first of the batch under way, and the repairs.
-type Inversion struct{ Basic, First, Repaired int32 }
+// Inversion counts the basic columns of a refresh, and its repairs.
+type Inversion struct{ Basic, Repaired int32 }
 
-// Measures has the fields of driver.Measures.
-type Measures struct{ Primal, PrimalSum, Dual, Unboxed, Objective float64 }
+// MostDepth bounds a Device's Depth.
+const MostDepth = 256
+
+// Exchange is a batch of a refresh. Its matrices are stored by columns, each of Batch numbers.
+type Exchange struct {
+	Lower, Upper [Batch * Batch]float64     // the factors of the pivots' block; the upper one is transposed
+	Terms        [Batch * MostDepth]float64 // the pivot rows' factors in the terms that are delayed
+	Rows         [Batch]int32               // of the pivots, or -1 for a column that depends on the others
+}
+
+// Run is some neighbouring variables of a model, from First on. They were neighbours in the last model too, from Source
+// on, or else they are new, and Source is the complement of the first one's rank among the new.
+type Run struct{ First, Source int32 }
+
+// Amendment is the data of one variable.
+type Amendment struct {
+	Variable                  int64
+	Scale, Cost, Lower, Upper float64
+}
 
 // Pivot is an entry of the trace.
 type Pivot struct {

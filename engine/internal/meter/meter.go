@@ -8,6 +8,8 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/cublas"
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/internal/card"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
@@ -28,7 +30,7 @@ func (m *Meter) Loop(gpu *cublas.Context, run func() (driver.Report, error)) (dr
 }
 
 // Take returns the transfers since the last call.
-func (m *Meter) Take(gpu *cublas.Context) driver.Transfers {
+func (m *Meter) Take(gpu *cublas.Context) lp.Transfers {
 	now := gpu.Counts()
 	if !m.looped {
 		m.loopStart = cublas.Counts{Uploaded: now.Uploaded, Downloaded: m.start.Downloaded}
@@ -37,7 +39,7 @@ func (m *Meter) Take(gpu *cublas.Context) driver.Transfers {
 	between := func(from, to cublas.Counts) int64 {
 		return to.Uploaded - from.Uploaded + to.Downloaded - from.Downloaded
 	}
-	t := driver.Transfers{
+	t := lp.Transfers{
 		SetupBytes: between(m.start, m.loopStart), LoopBytes: between(m.loopStart, m.loopEnd),
 		ResultBytes: between(m.loopEnd, now), LoopCopies: m.loopEnd.Copies - m.loopStart.Copies,
 		LoopSyncs: m.loopEnd.Waits - m.loopStart.Waits, Time: now.Time - m.start.Time,
@@ -88,7 +90,8 @@ func (p *Plan) Allocate(gpu *cublas.Context, rows, cols int) error {
 		lack = "can spare " + memory.Format(spare)
 	}
 	return fmt.Errorf("a model of %d rows and %d columns needs %s of device memory, and device %d %s: "+
-		"use the cpu engine, or another device", rows, cols, memory.Format(p.Bytes()), gpu.Device.Index, lack)
+		"use the cpu engine, or another device%.0w",
+		rows, cols, memory.Format(p.Bytes()), gpu.Device.Index, lack, card.ErrFull)
 }
 
 // Try allocates all the buffers or none, and reports which. Memory that was free may be taken by another process first,

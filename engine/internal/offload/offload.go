@@ -14,6 +14,7 @@ import (
 	"github.com/gpusimplex/gpusimplex/engine/internal/cpu"
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
 	"github.com/gpusimplex/gpusimplex/engine/internal/layout"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/meter"
 )
 
@@ -22,7 +23,7 @@ type Engine struct {
 	*cpu.Engine
 	gpu   *cublas.Context
 	meter meter.Meter
-	model *driver.Model
+	model *lp.Model
 	m, n  int
 
 	vectors, matrices                                      meter.Plan
@@ -40,7 +41,7 @@ func New(gpu *cublas.Context, threads int, memory int64) *Engine {
 }
 
 // Load implements driver.Engine.
-func (e *Engine) Load(m *driver.Model, keptRows, keptCols int) (gramLimit int, err error) {
+func (e *Engine) Load(m *lp.Model, kept lp.Kept) (gramLimit int, err error) {
 	e.vectors.Free(e.gpu)
 	e.matrices.Free(e.gpu)
 	e.model, e.m, e.n, e.inverse = m, m.A.Rows, m.A.Cols, nil
@@ -53,8 +54,8 @@ func (e *Engine) Load(m *driver.Model, keptRows, keptCols int) (gramLimit int, e
 		return 0, err
 	}
 	e.gpu.Zero(e.meeting, int(unsafe.Sizeof(layout.Meeting{})))
-	cublas.Lend(e.gpu, e.scale, slices.Concat(m.ColScale, m.RowScale))
-	return e.Engine.Load(m, keptRows, keptCols)
+	cublas.Upload(e.gpu, e.scale, slices.Concat(m.ColScale, m.RowScale))
+	return e.Engine.Load(m, kept)
 }
 
 // Run implements driver.Engine.
@@ -62,28 +63,28 @@ func (e *Engine) Run() (driver.Report, error) { return e.meter.Loop(e.gpu, e.Eng
 
 // Price implements cpu.Pricer.
 func (e *Engine) Price(v cpu.View) int {
-	settings, turns, sn := v.Settings(), v.Turns(), make([]float64, e.n)
+	settings, scan, sn := v.Settings(), v.ScanOrder(), make([]float64, e.n)
 	v.Gains(sn)
 
 	// Tables 1 and 2 send Sn alone, so for them it is put in the order of the variables.
 	var list, factors cublas.Pointer
 	var order []int
-	if settings.Rule == driver.Bland || settings.Rule == driver.Dantzig {
+	if settings.Rule == lp.Bland || settings.Rule == lp.Dantzig {
 		order, sn = inOrder(v.Nonbasic(), sn)
 	} else {
 		list = e.list
-		cublas.Lend(e.gpu, list, v.Nonbasic())
+		cublas.Upload(e.gpu, list, v.Nonbasic())
 	}
-	cublas.Lend(e.gpu, e.sn, sn)
+	cublas.Upload(e.gpu, e.sn, sn)
 	switch settings.Rule {
-	case driver.Devex:
+	case lp.Devex:
 		factors = e.factors
-		cublas.Lend(e.gpu, factors, v.Weights())
-	case driver.SteepestEdge:
+		cublas.Upload(e.gpu, factors, v.Weights())
+	case lp.SteepestEdge:
 		factors = e.factors
 		e.multiply(v)
 		e.launchColumns("edgeWeights", factors, e.y, e.m, e.n)
-	case driver.GreatestIncrement:
+	case lp.GreatestIncrement:
 		factors = e.factors
 		e.multiply(v)
 		e.uploadRooms(v)
@@ -93,7 +94,7 @@ func (e *Engine) Price(v cpu.View) int {
 		return -1
 	}
 	e.gpu.Launch("chooseEntering", layout.Blocks(e.n), layout.Threads, e.index, e.meeting, e.sn, list, factors,
-		e.n, settings.Optimality, settings.Rule, turns.Count, turns.Size, turns.Cursor)
+		e.n, settings.Optimality, settings.Rule, scan.Count, scan.Size, scan.Cursor)
 
 	var index [1]int64
 	switch err := cublas.Download(e.gpu, index[:], e.index); {
@@ -137,8 +138,8 @@ func (e *Engine) multiply(v cpu.View) {
 		return
 	}
 	v.Inverse(e.inverse)
-	cublas.Lend(e.gpu, e.a, e.model.A.Data)
-	cublas.Lend(e.gpu, e.baseInv, e.inverse)
+	cublas.Upload(e.gpu, e.a, e.model.A.Data)
+	cublas.Upload(e.gpu, e.baseInv, e.inverse)
 	e.launchColumns("gatherNonbasic", e.nonbasic, e.a, e.scale, e.list, e.m, e.n)
 	matrix := func(at cublas.Pointer, cols int) cublas.Matrix {
 		return cublas.Matrix{At: at, Rows: e.m, Cols: cols, Stride: e.m}
@@ -151,9 +152,9 @@ func (e *Engine) uploadRooms(v cpu.View) {
 	below, above, spans := make([]float64, e.m), make([]float64, e.m), make([]float64, e.n)
 	v.Rooms(below, above)
 	v.Spans(spans)
-	cublas.Lend(e.gpu, e.below, below)
-	cublas.Lend(e.gpu, e.above, above)
-	cublas.Lend(e.gpu, e.factors, spans)
+	cublas.Upload(e.gpu, e.below, below)
+	cublas.Upload(e.gpu, e.above, above)
+	cublas.Upload(e.gpu, e.factors, spans)
 }
 
 // Err implements cpu.Pricer.

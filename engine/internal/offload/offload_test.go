@@ -8,11 +8,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
 	"github.com/gpusimplex/gpusimplex/tools/standin"
 )
 
-func TestConforms(t *testing.T) { conformance.Run(t, engine.Offload) }
+func TestConforms(t *testing.T) { conformance.Run(t, engine.Options{Engine: engine.Offload}) }
 
 func TestEachChoiceMovesWhatItsTableLists(t *testing.T) {
 	const m, n = 9, 13

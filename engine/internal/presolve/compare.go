@@ -2,6 +2,7 @@ package presolve
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
@@ -26,21 +27,21 @@ func (p *pair) agrees(a, b float64) bool {
 }
 
 // agreesThroughout walks two columns in step, and passes over the removed rows.
-func (p *pair) agreesThroughout(a, b colmajor.Column, removed []bool) bool {
-	for inA, inB := 0, 0; inA < len(a.Value) || inB < len(b.Value); {
+func (p *pair) agreesThroughout(indexA, indexB []int32, a, b []float64, removed []bool) bool {
+	for inA, inB := 0, 0; inA < len(a) || inB < len(b); {
 		rowA, rowB := len(removed), len(removed)
-		if inA < len(a.Value) {
-			rowA = a.Row(inA)
+		if inA < len(a) {
+			rowA = colmajor.Row(indexA, inA)
 		}
-		if inB < len(b.Value) {
-			rowB = b.Row(inB)
+		if inB < len(b) {
+			rowB = colmajor.Row(indexB, inB)
 		}
 		var x, y float64
 		if rowA <= rowB {
-			x, inA = a.Value[inA], inA+1
+			x, inA = a[inA], inA+1
 		}
 		if rowB <= rowA {
-			y, inB = b.Value[inB], inB+1
+			y, inB = b[inB], inB+1
 		}
 		if !removed[min(rowA, rowB)] && !p.agrees(x, y) {
 			return false
@@ -51,22 +52,23 @@ func (p *pair) agreesThroughout(a, b colmajor.Column, removed []bool) bool {
 
 // compareColumns sets the factors of pairs of columns, from the rows that are left.
 func (r *Reduced) compareColumns(pairs []pair) {
-	const batch = 64
-	removed := r.removed[r.a.Cols:]
+	batch := 1 + simd.SharedEntries/(4+r.A.Rows*2)
+	removed := r.removed[r.A.Cols:]
 	simd.Spread(r.threads, (len(pairs)+batch-1)/batch, func(part int) {
 		for k := part * batch; k < min(len(pairs), (part+1)*batch); k++ {
 			p := &pairs[k]
-			a, b := r.a.Col(int(p.first)), r.a.Col(int(p.second))
+			indexA, a := r.A.Line(int(p.first))
+			indexB, b := r.A.Line(int(p.second))
 			same := true
-			if a.Index == nil && b.Index == nil {
-				for i, x := range a.Value {
-					if y := b.Value[i]; (y != p.factor*x || y == 0) && !removed[i] && !p.agrees(x, y) {
+			if len(a) == len(b) && slices.Equal(indexA, indexB) {
+				for e, x := range a {
+					if y := b[e]; (y != p.factor*x || y == 0) && !removed[colmajor.Row(indexA, e)] && !p.agrees(x, y) {
 						same = false
 						break
 					}
 				}
 			} else {
-				same = p.agreesThroughout(a, b, removed)
+				same = p.agreesThroughout(indexA, indexB, a, b, removed)
 			}
 			if !same {
 				p.factor = 0
@@ -78,23 +80,21 @@ func (r *Reduced) compareColumns(pairs []pair) {
 // compareRows sets the factors of pairs of rows, from the columns that are left, in one pass over those. No row is the
 // second of two pairs. Unless except is nil, it names for each pair a column that does not count.
 func (r *Reduced) compareRows(pairs []pair, except []int32) {
-	first := int32(r.a.Cols)
+	first := int32(r.A.Cols)
 	differ := make([]bool, len(pairs))
 	var sparse *sparseComparison
-	for _, j := range r.left[columns] {
-		col := r.a.Col(int(j))
-		if col.Index != nil {
+	for _, j := range r.Lines[Columns] {
+		index, values := r.A.Line(int(j))
+		if index != nil {
 			if sparse == nil {
 				sparse = newSparseComparison(r, pairs)
 			}
-			sparse.visit(col.Index, col.Value, func(k int32, a, b float64) {
-				differ[k] = differ[k] || (except == nil || except[k] != j) && !pairs[k].agrees(a, b)
-			})
+			sparse.compare(j, index, values, except, differ)
 			continue
 		}
 		for k := range pairs {
 			p := &pairs[k]
-			if a, b := col.Value[p.first-first], col.Value[p.second-first]; b != p.factor*a || b == 0 && a != 0 {
+			if a, b := values[p.first-first], values[p.second-first]; b != p.factor*a || b == 0 && a != 0 {
 				differ[k] = differ[k] || (except == nil || except[k] != j) && !p.agrees(a, b)
 			}
 		}
@@ -118,8 +118,8 @@ type sparseComparison struct {
 
 func newSparseComparison(r *Reduced, pairs []pair) *sparseComparison {
 	s := &sparseComparison{
-		pairs: pairs, first: int32(r.a.Cols),
-		pairOf: make([]int32, r.a.Rows), entries: make([]int32, r.a.Rows), dense: make([]float64, r.a.Rows),
+		pairs: pairs, first: int32(r.A.Cols),
+		pairOf: make([]int32, r.A.Rows), entries: make([]int32, r.A.Rows), dense: make([]float64, r.A.Rows),
 	}
 	for k, p := range pairs {
 		s.pairOf[p.second-s.first] = int32(k + 1)
@@ -127,18 +127,22 @@ func newSparseComparison(r *Reduced, pairs []pair) *sparseComparison {
 	return s
 }
 
-func (s *sparseComparison) visit(index []int32, values []float64, compare func(pair int32, a, b float64)) {
+// compare notes the pairs that differ in column j.
+func (s *sparseComparison) compare(j int32, index []int32, values []float64, except []int32, differ []bool) {
+	values, dense, entries := values[:len(index)], s.dense, s.entries
 	for k, i := range index {
-		if s.dense[i] = values[k]; values[k] != 0 {
-			s.entries[i]++
+		if dense[i] = values[k]; values[k] != 0 {
+			entries[i]++
 		}
 	}
 	for k, i := range index {
 		if at := s.pairOf[i] - 1; at >= 0 && values[k] != 0 {
-			compare(at, s.dense[s.pairs[at].first-s.first], values[k])
+			if p := &s.pairs[at]; values[k] != p.factor*dense[p.first-s.first] && (except == nil || except[at] != j) {
+				differ[at] = differ[at] || !p.agrees(dense[p.first-s.first], values[k])
+			}
 		}
 	}
 	for _, i := range index {
-		s.dense[i] = 0
+		dense[i] = 0
 	}
 }

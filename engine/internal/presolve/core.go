@@ -1,20 +1,20 @@
 package presolve
 
 import (
-	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/host/model"
-	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
 
-// core is the dense linear program of some lines, while the others rest where the point has them. Its variables are
+// core is the linear program of some lines, while the others rest where the point has them. Its variables are
 // numbered columns first: one for each line across, then those of the further segments, then the rows' logicals.
 type core struct {
 	*Reduced
-	lp      model.Problem
+	own     model.Problem
 	lines   [2][]int32 // by side
 	members []member   // the lines across, and then those along
 	parts   []segment
-	copies  []int32 // for each further column, the member that it belongs to
+	copies  []lp.Copy
+	storage []float64 // of the last dense matrix
 
 	// The core counts each input from a base, and so each output from what the bases give.
 	base, baseOutput []float64
@@ -24,17 +24,17 @@ type core struct {
 type member struct {
 	line          int32
 	start         int32 // of its parts
-	count, anchor int8
+	count, anchor int32
 	isRow         bool
 }
 
 // view returns a member's function of the value that it has in the core, and its segments.
-func (c *core) view(m member) (curve, []segment) {
-	return c.curve(m.line).conjugateIf(m.isRow), c.parts[m.start : m.start+int32(m.count)]
+func (c *core) view(m *member) (Curve, []segment) {
+	return c.Curve(m.line).conjugateIf(m.isRow), c.parts[m.start : m.start+m.count]
 }
 
 // origin returns what to add to a member's variables to get its value.
-func (c *core) origin(m member) float64 {
+func (c *core) origin(m *member) float64 {
 	if m.isRow {
 		return c.baseOutput[m.line]
 	}
@@ -46,35 +46,39 @@ func (c *core) layOut(lines [2][]int32) {
 	wide, tall := lines[c.across], lines[1-c.across]
 	c.lines, c.copies = lines, c.copies[:0]
 	c.members, c.parts = resized(c.members, len(wide)+len(tall)), resized(c.parts, len(wide)+len(tall))[:0]
-	c.base, c.baseOutput = append(c.base[:0], c.input...), resized(c.baseOutput, len(c.input))
+	c.base, c.baseOutput = append(c.base[:0], c.Input...), resized(c.baseOutput, len(c.Input))
 	for k := range c.members {
-		m := member{start: int32(len(c.parts)), isRow: k >= len(wide)}
-		if m.isRow {
+		m := &c.members[k]
+		if m.start, m.isRow = int32(len(c.parts)), k >= len(wide); m.isRow {
 			m.line = tall[k-len(wide)]
 		} else {
 			m.line = wide[k]
 		}
-		f := c.curve(m.line).conjugateIf(m.isRow)
+		f := c.Curve(m.line).conjugateIf(m.isRow)
 		c.parts = f.segments(c.parts)
 		parts := c.parts[m.start:]
-		m.count, m.anchor = int8(len(parts)), int8(f.anchor(parts, m.isRow))
+		m.count, m.anchor = int32(len(parts)), int32(f.anchor(parts, m.isRow))
+		copied := lp.Copy(k)
+		if m.isRow {
+			copied = lp.CopyOfRow(k - len(wide))
+		}
 		for at := range parts {
 			if parts[at].variable = int32(k); at != int(m.anchor) {
-				parts[at].variable, c.copies = int32(len(wide)+len(c.copies)), append(c.copies, int32(k))
+				parts[at].variable, c.copies = int32(len(wide)+len(c.copies)), append(c.copies, copied)
 			}
 		}
-		c.members[k], c.base[m.line] = m, 0
+		c.base[m.line] = 0
 		if lower, upper := f.reach(parts[m.anchor]); m.isRow {
-			c.base[m.line] = f.levels[parts[m.anchor].first]
+			c.base[m.line] = f.Levels[parts[m.anchor].first]
 		} else if lower == -infinity && upper == infinity {
-			c.base[m.line] = f.levels[f.nearest(false, 0, 0)] // a free column rests at zero, which must be a breakpoint
+			c.base[m.line] = f.Levels[f.nearest(false, 0, 0)] // a free column rests at zero, which must be a breakpoint
 		}
 	}
 	for _, m := range c.members[len(wide):] {
-		c.parts[m.start+int32(m.anchor)].variable += int32(len(c.copies))
+		c.parts[m.start+m.anchor].variable += int32(len(c.copies))
 	}
 	for side := range lines {
-		c.multiply(c.baseOutput, c.base, side, lines[side])
+		c.Multiply(c.baseOutput, c.base, side, lines[side])
 	}
 	c.state(len(tall), len(wide)+len(c.copies))
 }
@@ -82,11 +86,12 @@ func (c *core) layOut(lines [2][]int32) {
 // state sets the costs and bounds.
 func (c *core) state(height, width int) {
 	lower, upper := make([]float64, width+height), make([]float64, width+height)
-	c.lp = model.Problem{
+	c.own = model.Problem{
 		Cost: make([]float64, width), Lower: lower[:width], Upper: upper[:width],
 		RowLower: lower[width:], RowUpper: upper[width:],
 	}
-	for _, m := range c.members {
+	for k := range c.members {
+		m := &c.members[k]
 		f, parts := c.view(m)
 		charged := c.baseOutput[m.line]
 		if m.isRow {
@@ -98,31 +103,10 @@ func (c *core) state(height, width int) {
 				lower[v], upper[v] = lower[v]-c.origin(m), upper[v]-c.origin(m)
 			}
 			if int(v) < width {
-				c.lp.Cost[v] = f.levels[part.first] - charged
+				c.own.Cost[v] = f.Levels[part.first] - charged
 			}
 		}
 	}
-}
-
-// fill gives the core its matrix, in the given storage if that is large enough, and returns the storage.
-func (c *core) fill(storage []float64) []float64 {
-	height, wide := len(c.lp.RowLower), len(c.lines[c.across])
-	size := height * len(c.lp.Cost)
-	if cap(storage) < size {
-		storage = simd.Aligned(max(size, min(4*cap(storage), 1<<21)))
-	}
-	a := colmajor.Matrix{Rows: height, Cols: len(c.lp.Cost), Data: storage[:size]}
-	c.extract(a, c.lines, c.across)
-	for k, owner := range c.copies {
-		if col := a.Col(wide + k); int(owner) < wide {
-			copy(col, a.Col(int(owner)))
-		} else {
-			clear(col)
-			col[int(owner)-wide] = -1
-		}
-	}
-	c.lp.A = a.Gonum()
-	return a.Data
 }
 
 // resized returns a slice of the given length, with any contents.
@@ -135,11 +119,12 @@ func resized[T any](s []T, length int) []T {
 
 // basis returns the basis in which every member is on its piece.
 func (c *core) basis() *model.Basis {
-	width := len(c.lp.Cost)
-	statuses := make([]model.BasisStatus, width+len(c.lp.RowLower))
-	for _, m := range c.members {
+	width := len(c.own.Cost)
+	statuses := make([]model.BasisStatus, width+len(c.own.RowLower))
+	for k := range c.members {
+		m := &c.members[k]
 		f, parts := c.view(m)
-		piece, open := c.piece[m.line], f.flat(int(c.piece[m.line]))
+		piece, open := c.Piece[m.line], f.Flat(int(c.Piece[m.line]))
 		for at, part := range parts {
 			switch {
 			case open && (piece <= part.last || at == len(parts)-1):
@@ -156,8 +141,9 @@ func (c *core) basis() *model.Basis {
 
 // take moves the members to where a solution of the core has them.
 func (c *core) take(s *model.Solution) {
-	width := int32(len(c.lp.Cost))
-	for _, m := range c.members {
+	width := int32(len(c.own.Cost))
+	for k := range c.members {
+		m := &c.members[k]
 		f, parts := c.view(m)
 		value, slope := c.axes(m.line, m.isRow)
 		basic := -1
@@ -173,32 +159,33 @@ func (c *core) take(s *model.Solution) {
 			if status == model.Basic {
 				basic = at
 			} else if at == int(m.anchor) {
-				*slope = f.levels[part.first] - dual
+				*slope = f.Levels[part.first] - dual
 			}
 		}
 		var piece int
 		if basic >= 0 {
-			*slope = f.levels[parts[basic].first]
+			*slope = f.Levels[parts[basic].first]
 			piece = f.nearest(true, *slope, *value)
 		} else {
 			piece = f.nearest(false, *value, *slope)
 		}
-		if c.piece[m.line] = int8(piece); basic < 0 && s.Status == model.Optimal {
-			*value = f.levels[piece]
+		if c.Piece[m.line] = int32(piece); basic < 0 && s.Status == model.Optimal {
+			*value = f.Levels[piece]
 		}
 	}
 }
 
 // direction returns the side that the certificate of a solution moves, and the moves of its inputs.
 func (c *core) direction(s *model.Solution) (side int, direction []float64) {
-	direction = make([]float64, len(c.input))
+	direction = make([]float64, len(c.Input))
 	if s.Status == model.Infeasible {
 		for i, v := range c.lines[1-c.across] {
 			direction[v] = -s.Farkas[i]
 		}
 		return 1 - c.across, direction
 	}
-	for _, m := range c.members[:len(c.lines[c.across])] {
+	for k := range c.lines[c.across] {
+		m := &c.members[k]
 		_, parts := c.view(m)
 		for _, part := range parts {
 			direction[m.line] += s.Ray[part.variable]

@@ -3,117 +3,177 @@ package presolve
 import (
 	"math"
 
+	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
 var infinity = math.Inf(1)
 
-// curve is a convex piecewise-linear function, given by the staircase of its slope against its argument. The pieces
+// Curve is a convex piecewise-linear function, given by the staircase of its slope against its argument. The pieces
 // of the staircase are flat and vertical by turns. The level of a flat piece is a slope, and that of a vertical one a
 // breakpoint; each reaches from the level before it to the level after it, or else to infinity. So a column from l to u
 // with the cost c has the levels l, c, u, and a vertical piece at either end is a bound.
 //
 // A piece may have no length. Every curve has pieces of both kinds, so every status in a basis is a piece.
-type curve struct {
-	levels    []float64
+type Curve struct {
+	Levels    []float64
 	flatFirst bool
 }
 
-// mostLevels bounds the length of a curve, and so the work of a reduction.
+// mostLevels bounds the length to which merging lines makes a curve grow, and so the work of a merge.
 const mostLevels = 24
 
 // linear appends the curve of a linear function between two bounds. Without either it gets a breakpoint at zero.
-func linear(levels []float64, lower, slope, upper float64) curve {
+func linear(levels []float64, lower, slope, upper float64) Curve {
 	switch hasLower, hasUpper := number.Finite(lower), number.Finite(upper); {
 	case hasLower && hasUpper:
-		return curve{append(levels, lower, slope, upper), false}
+		return Curve{append(levels, lower, slope, upper), false}
 	case hasLower:
-		return curve{append(levels, lower, slope), false}
+		return Curve{append(levels, lower, slope), false}
 	case hasUpper:
-		return curve{append(levels, slope, upper), true}
+		return Curve{append(levels, slope, upper), true}
 	}
-	return curve{append(levels, slope, 0, slope), true}
+	return Curve{append(levels, slope, 0, slope), true}
+}
+
+// ends says which bounds a line has in the model, and so which pieces linear gives it.
+type ends uint8
+
+const (
+	lowerEnd ends = 1 << iota
+	upperEnd
+)
+
+func endsOf(lower, upper float64) (e ends) {
+	if number.Finite(lower) {
+		e |= lowerEnd
+	}
+	if number.Finite(upper) {
+		e |= upperEnd
+	}
+	return e
+}
+
+// statuses names those pieces.
+var statuses = [4][]model.BasisStatus{
+	0:                   {model.Basic, model.Free, model.Basic},
+	lowerEnd:            {model.AtLower, model.Basic},
+	upperEnd:            {model.Basic, model.AtUpper},
+	lowerEnd | upperEnd: {model.AtLower, model.Basic, model.AtUpper},
+}
+
+func (e ends) isBasic(piece int32) bool { return piece&1 == int32(e&lowerEnd) }
+
+// piece returns the piece for a status, or the first vertical one if there is none.
+func (e ends) piece(status model.BasisStatus) int32 {
+	flat := int32(e & lowerEnd)
+	switch {
+	case status == model.Basic:
+		return flat
+	case e&upperEnd != 0 && status == model.AtUpper:
+		return flat + 1
+	}
+	return 1 - flat
 }
 
 // conjugate returns the curve of the convex conjugate, which is the same staircase with its axes exchanged.
-func (c curve) conjugate() curve { return curve{c.levels, !c.flatFirst} }
+func (c Curve) conjugate() Curve { return Curve{c.Levels, !c.flatFirst} }
 
-func (c curve) conjugateIf(really bool) curve { return curve{c.levels, c.flatFirst != really} }
+func (c Curve) conjugateIf(really bool) Curve { return Curve{c.Levels, c.flatFirst != really} }
 
-func (c curve) flat(piece int) bool { return (piece&1 == 0) == c.flatFirst }
+// Flat reports whether a piece is flat.
+func (c Curve) Flat(piece int) bool { return (piece&1 == 0) == c.flatFirst }
 
-func (c curve) last() int { return len(c.levels) - 1 }
+func (c Curve) last() int { return len(c.Levels) - 1 }
 
-// first returns the first flat piece, or the first vertical one.
-func (c curve) first(flat bool) int {
+// First returns the first flat piece, or the first vertical one.
+func (c Curve) First(flat bool) int {
 	if c.flatFirst == flat {
 		return 0
 	}
 	return 1
 }
 
-// ends returns how far a piece reaches.
-func (c curve) ends(piece int) (lower, upper float64) {
+// Ends returns how far a piece reaches.
+func (c Curve) Ends(piece int) (lower, upper float64) {
 	lower, upper = -infinity, infinity
 	if piece > 0 {
-		lower = c.levels[piece-1]
+		lower = c.Levels[piece-1]
 	}
 	if piece < c.last() {
-		upper = c.levels[piece+1]
+		upper = c.Levels[piece+1]
 	}
 	return lower, upper
 }
 
-// domain returns the bounds on the argument.
-func (c curve) domain() (lower, upper float64) {
+// Domain returns the bounds on the argument.
+func (c Curve) Domain() (lower, upper float64) {
 	lower, upper = -infinity, infinity
 	if !c.flatFirst {
-		lower = c.levels[0]
+		lower = c.Levels[0]
 	}
-	if !c.flat(c.last()) {
-		upper = c.levels[c.last()]
+	if !c.Flat(c.last()) {
+		upper = c.Levels[c.last()]
 	}
 	return lower, upper
 }
 
-// boxed reports whether the argument has both bounds.
-func (c curve) boxed() bool { return !c.flatFirst && !c.flat(c.last()) }
+// Boxed reports whether the argument has both bounds.
+func (c Curve) Boxed() bool { return !c.flatFirst && !c.Flat(c.last()) }
 
-// tight reports whether the slope is the same everywhere, with no bound: a free column, or an equality. Such a line
+// Linear reports whether the slope is the same everywhere, with no bound: a free column, or an equality. Such a line
 // moves in nearly every basis.
-func (c curve) tight() bool {
-	return c.flatFirst && c.flat(c.last()) && c.levels[0] == c.levels[c.last()]
+func (c Curve) Linear() bool {
+	return c.flatFirst && c.Flat(c.last()) && c.Levels[0] == c.Levels[c.last()]
 }
 
-// beyond returns by how much a position along a piece lies above its upper end, or, negated, below its lower.
-func (c curve) beyond(piece int, position float64) float64 {
-	if piece > 0 && position < c.levels[piece-1] {
-		return position - c.levels[piece-1]
+// Passes reports whether the line can rest in more than one place. A piece of no length is none.
+func (c Curve) Passes() bool {
+	first := math.NaN()
+	for piece := c.First(false); piece < len(c.Levels); piece += 2 {
+		if lower, upper := c.Ends(piece); lower == upper {
+			continue
+		}
+		if !math.IsNaN(first) && c.Levels[piece] != first {
+			return true
+		}
+		first = c.Levels[piece]
 	}
-	if piece < c.last() && position > c.levels[piece+1] {
-		return position - c.levels[piece+1]
+	return false
+}
+
+// straight reports whether the slope is the same everywhere.
+func (c Curve) straight() bool { return c.Levels[c.First(true)] == c.Levels[c.Holding(true, infinity)] }
+
+// beyond returns by how much a position along a piece lies above its upper end, or, negated, below its lower.
+func (c Curve) beyond(piece int, position float64) float64 {
+	if piece > 0 && position < c.Levels[piece-1] {
+		return position - c.Levels[piece-1]
+	}
+	if piece < c.last() && position > c.Levels[piece+1] {
+		return position - c.Levels[piece+1]
 	}
 	return 0
 }
 
 // nearest returns the piece of a kind with the nearest level, and among those the one that best holds the position.
-func (c curve) nearest(flat bool, level, position float64) int {
-	best := c.first(flat)
-	for piece := best + 2; piece < len(c.levels); piece += 2 {
-		same := c.levels[piece] == c.levels[best]
-		if same && c.beyond(best, position) > 0 || !same && level-c.levels[best] > c.levels[piece]-level {
+func (c Curve) nearest(flat bool, level, position float64) int {
+	best := c.First(flat)
+	for piece := best + 2; piece < len(c.Levels); piece += 2 {
+		same := c.Levels[piece] == c.Levels[best]
+		if same && c.beyond(best, position) > 0 || !same && level-c.Levels[best] > c.Levels[piece]-level {
 			best = piece
 		}
 	}
 	return best
 }
 
-// holding returns the piece of a kind that best holds the position, and among those the one with the least level.
-func (c curve) holding(flat bool, position float64) int {
-	best := c.first(flat)
-	for piece := best + 2; piece < len(c.levels); piece += 2 {
-		if start := c.levels[piece-1]; position > start ||
-			position == start && math.Abs(c.levels[piece]) < math.Abs(c.levels[best]) {
+// Holding returns the piece of a kind that best holds the position, and among those the one with the least level.
+func (c Curve) Holding(flat bool, position float64) int {
+	best := c.First(flat)
+	for piece := best + 2; piece < len(c.Levels); piece += 2 {
+		if start := c.Levels[piece-1]; position > start ||
+			position == start && math.Abs(c.Levels[piece]) < math.Abs(c.Levels[best]) {
 			best = piece
 		}
 	}
@@ -122,30 +182,30 @@ func (c curve) holding(flat bool, position float64) int {
 
 // apart returns how unlike two pieces are. Those of one kind and level are nearly alike, as a basis cannot tell on
 // which side of zero a free column is.
-func (c curve) apart(one, other int) int {
+func (c Curve) apart(one, other int) int {
 	steps := max(one-other, other-one)
-	if steps%2 == 0 && c.levels[one] == c.levels[other] {
+	if steps%2 == 0 && c.Levels[one] == c.Levels[other] {
 		return steps
 	}
-	return 2 * mostLevels * steps
+	return steps << 20
 }
 
 // stretched returns the curve of x -> c(factor x), in the given storage. A negative factor reverses the pieces.
-func (c curve) stretched(factor float64, storage *[mostLevels]float64) curve {
-	out := curve{storage[:len(c.levels)], c.flat(c.mirrored(0, factor))}
-	for piece, level := range c.levels {
-		if c.flat(piece) {
+func (c Curve) stretched(factor float64, storage []float64) Curve {
+	out := Curve{storage[:len(c.Levels)], c.Flat(c.mirrored(0, factor))}
+	for piece, level := range c.Levels {
+		if c.Flat(piece) {
 			level *= factor
 		} else {
 			level /= factor
 		}
-		out.levels[c.mirrored(piece, factor)] = level
+		out.Levels[c.mirrored(piece, factor)] = level
 	}
 	return out
 }
 
 // mirrored translates a piece between a curve and its stretched form.
-func (c curve) mirrored(piece int, factor float64) int {
+func (c Curve) mirrored(piece int, factor float64) int {
 	if factor < 0 {
 		return c.last() - piece
 	}

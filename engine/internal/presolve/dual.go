@@ -1,5 +1,7 @@
 package presolve
 
+import "sync/atomic"
+
 // A line across the core takes a column for each segment of its curve. A line along it is a row, and takes a further
 // singleton column for each segment of the conjugate but one. So penalties on rows, which are wide blocks of identities
 // in the primal, are plain bounds in the dual, and bounds on columns are the other way round.
@@ -9,30 +11,41 @@ const dualShare = 0.75
 
 // orient chooses the side whose lines become the core's columns.
 func (r *Reduced) orient() {
-	if r.entries(rows) < dualShare*r.entries(columns) {
-		r.across = rows
+	if r.entries(Rows) < dualShare*r.entries(Columns) {
+		r.across = Rows
 	}
 }
 
 func (r *Reduced) entries(across int) float64 {
-	height, width := r.shape(across, r.left)
+	height, width := r.shape(across, r.Lines)
 	return float64(height) * float64(width)
 }
 
-// shape returns the size of the core of some lines.
+// ShapeOf returns the size of the core of some lines.
+func (r *Reduced) ShapeOf(lines [2][]int32) (height, width int) { return r.shape(r.across, lines) }
+
 func (r *Reduced) shape(across int, lines [2][]int32) (height, width int) {
-	var storage [mostLevels]segment
-	for _, v := range lines[across] {
-		width += len(r.curve(v).segments(storage[:0]))
-	}
-	for _, v := range lines[1-across] {
-		width += len(r.curve(v).conjugate().segments(storage[:0])) - 1
-	}
-	return len(lines[1-across]), width
+	tall := lines[1-across]
+	return len(tall), r.segmentsOf(lines[across], false) + r.segmentsOf(tall, true) - len(tall)
+}
+
+// segmentsOf counts the segments of some lines' curves, or of their conjugates.
+func (r *Reduced) segmentsOf(lines []int32, conjugate bool) int {
+	var total atomic.Int64
+	r.inRuns(len(lines), func(first, end int) {
+		var storage [mostLevels / 2]segment
+		count := 0
+		for _, v := range lines[first:end] {
+			if c := r.Curve(v).conjugateIf(conjugate); len(c.Levels) <= c.First(true)+2 {
+				count++
+			} else {
+				count += len(c.segments(storage[:0]))
+			}
+		}
+		total.Add(int64(count))
+	})
+	return int(total.Load())
 }
 
 // Dual reports whether the core is the dual of what presolve left.
-func (r *Reduced) Dual() bool { return r.across == rows }
-
-// Shape returns the number of rows and columns of the whole core.
-func (r *Reduced) Shape() (rowCount, columnCount int) { return r.shape(r.across, r.left) }
+func (r *Reduced) Dual() bool { return r.across == Rows }

@@ -8,16 +8,16 @@ import (
 	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
-// epigraphs is the removal of columns that only stand for a maximum. Such a column t has a cost, and a few rows that
+// epigraphs is the removal of columns that only stand for a maximum. Such a column t has a cost, and rows that
 // each bound it from the cheap side and are parallel apart from t: the two rows of an absolute value, say. The first
 // row stays, without t, and its function becomes the cost of the least t that its activity allows. It undoes
 // the epigraph form in which modelling tools such as CVXPY state a maximum.
 type epigraphs struct{ list []epigraph }
 
 type epigraph struct {
-	terms    []term // the rows, and last the column
-	before   span   // the curve of the first row
-	envelope []int8 // the terms that set t, in the order of the activity
+	terms    []term  // the rows, and last the column
+	before   span    // the curve of the first row
+	envelope []int32 // the terms that set t, in the order of the activity
 	cost     float64
 	slope    float64 // of the terms' own costs, in the activity
 }
@@ -26,52 +26,30 @@ type epigraph struct {
 // one, asks for cost t >= intercept + rate activity.
 type term struct {
 	line            int32
-	bound           int8 // the piece, or -1
+	bound           int32 // the piece, or -1
 	factor, entry   float64
 	slope           float64
 	intercept, rate float64
 }
 
-func (r *Reduced) removeEpigraphs(c *census) {
-	var found []epigraph
-	var pairs []pair
-	var except []int32
-	var terms []term
-	var taken []bool
-	room := min(len(r.left[columns]), len(r.left[rows])/2)
-	for _, t := range r.left[columns] {
-		if c.count[t] < 2 || c.count[t] == mostTerms || r.curve(t).boxed() {
-			continue
-		}
-		if taken == nil {
-			taken, found, terms = make([]bool, len(r.curves)), make([]epigraph, 0, room), make([]term, 0, 3*room)
-			pairs, except = make([]pair, 0, room), make([]int32, 0, room)
-		}
-		start := len(terms)
-		for i, x := range r.a.Col(int(t)).All() {
-			if v := int32(r.a.Cols + i); !r.removed[v] {
-				terms = append(terms, term{line: v, entry: x, factor: 1})
-			}
-		}
-		terms = append(terms, term{line: t, entry: 1})
-		e := epigraph{terms: terms[start:], before: r.curves[terms[start].line]}
-		if !e.qualifies(r) || slices.ContainsFunc(e.terms, func(m term) bool { return taken[m.line] }) {
-			terms = terms[:start]
-			continue
-		}
-		for k, m := range e.terms[:len(e.terms)-1] {
-			if taken[m.line] = true; k > 0 {
-				pairs, except = append(pairs, pair{first: e.terms[0].line, second: m.line}), append(except, t)
-			}
-		}
-		found = append(found, e)
-	}
+func (r *Reduced) removeEpigraphs(c *counts) {
+	found, terms := r.epigraphCandidates(c)
 	if len(found) == 0 {
 		return
 	}
-	r.compareRows(pairs, except)
-	step, envelopes := &epigraphs{found[:0]}, make([]int8, len(terms))
+	pairs, except := make([]pair, 0, terms), make([]int32, 0, terms)
 	for _, e := range found {
+		last := len(e.terms) - 1
+		for _, m := range e.terms[1:last] {
+			pairs, except = append(pairs, pair{first: e.terms[0].line, second: m.line}), append(except, e.terms[last].line)
+		}
+	}
+	r.compareRows(pairs, except)
+	step, envelopes := &epigraphs{found[:0]}, make([]int32, terms)
+	for n, e := range found {
+		if r.stops(n) {
+			return
+		}
 		parallel := true
 		for k := 1; k < len(e.terms)-1; k, pairs = k+1, pairs[1:] {
 			e.terms[k].factor, parallel = pairs[0].factor, parallel && pairs[0].factor != 0
@@ -85,33 +63,120 @@ func (r *Reduced) removeEpigraphs(c *census) {
 	}
 }
 
+// epigraphCandidates returns the columns that qualify and share no row, the short ones first, and counts their terms.
+func (r *Reduced) epigraphCandidates(c *counts) (found []epigraph, count int) {
+	var terms, room []term
+	var taken []bool
+	for _, long := range []bool{false, true} {
+		for _, t := range r.Lines[Columns] {
+			if c.count[t] < 2 || (c.count[t] == mostCounted) != long || r.Curve(t).Boxed() {
+				continue
+			}
+			if taken == nil {
+				taken = make([]bool, len(r.curves))
+			}
+			terms = r.termsOf(t, taken, terms)
+			e := epigraph{terms: terms}
+			if len(terms) < 3 || !e.qualifies(r) {
+				continue
+			}
+			if len(room) < len(terms) {
+				room = make([]term, len(terms)+count/2)
+			}
+			e.terms, room, count = append(room[:0:len(terms)], terms...), room[len(terms):], count+len(terms)
+			for _, m := range e.terms {
+				taken[m.line] = true
+			}
+			if len(found) == cap(found) {
+				found = slices.Grow(found, 2*len(found))
+			}
+			found = append(found, e)
+		}
+	}
+	return found, count
+}
+
+// termsOf returns the terms of column t, or none if a first look shows that it stands for no maximum: its rows must be
+// linear and free for it, and each bound it from the same side or not at all.
+func (r *Reduced) termsOf(t int32, taken []bool, storage []term) []term {
+	terms, above, below := storage[:0], false, false
+	for i, x := range r.A.Col(int(t)).All() {
+		v := int32(r.A.Cols + i)
+		if r.removed[v] {
+			continue
+		}
+		c := r.Curve(v).conjugate()
+		lower, upper := c.Domain()
+		if x < 0 {
+			lower, upper = -upper, -lower
+		}
+		above, below = above || upper < infinity, below || lower > -infinity
+		if taken[v] || above && below || !c.straight() || len(terms) == 1 && !r.mayBeParallel(terms[0].line, v, t) {
+			return terms[:0]
+		}
+		terms = append(terms, term{line: v, entry: x, factor: 1})
+	}
+	return append(terms, term{line: t, entry: 1})
+}
+
+// mayBeParallel compares two rows in a sample of the columns other than t, if t is long. That spares a dense block a
+// pass over all of it.
+func (r *Reduced) mayBeParallel(first, second, t int32) bool {
+	const few, share = 8, 16
+	length, lines := len(r.A.Col(int(t)).Value), r.Lines[Columns]
+	if length <= 4*few {
+		return true
+	}
+	var p pair
+	for k := range min(few+length/share, len(lines)) {
+		j := lines[k]
+		if k >= few {
+			j = lines[int(Scatter(uint64(t)<<32+uint64(k))*float64(len(lines)))]
+		}
+		if col := r.A.Col(int(j)); j != t && !p.agrees(col.At(int(first)-r.A.Cols), col.At(int(second)-r.A.Cols)) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *epigraphs) repeat(r *Reduced) bool {
+	for k := range s.list {
+		if e := &s.list[k]; !e.qualifies(r) || !e.apply(r) {
+			return false
+		}
+	}
+	return true
+}
+
 // curve returns a term's function of its value.
-func (e *epigraph) curve(r *Reduced, k int) curve {
+func (e *epigraph) curve(r *Reduced, k int) Curve {
 	if k == 0 {
 		return r.stored(e.before).conjugate()
 	}
-	return r.curve(e.terms[k].line).conjugateIf(k < len(e.terms)-1)
+	return r.Curve(e.terms[k].line).conjugateIf(k < len(e.terms)-1)
 }
 
 // qualifies reports whether every term is linear, with no bound but one that keeps t from getting cheaper.
 func (e *epigraph) qualifies(r *Reduced) bool {
+	e.before, e.cost, e.slope = r.curves[e.terms[0].line], 0, 0
 	for k := range e.terms {
 		m, c := &e.terms[k], e.curve(r, k)
-		if m.slope = c.levels[c.first(true)]; m.slope != c.levels[c.holding(true, infinity)] {
+		if m.slope = c.Levels[c.First(true)]; !c.straight() {
 			return false
 		}
 		e.cost += m.slope * m.entry
 	}
 	for k := range e.terms {
 		m, c := &e.terms[k], e.curve(r, k)
-		lower, upper := c.domain()
+		lower, upper := c.Domain()
 		switch rises := m.entry*e.cost > 0; {
 		case rises && upper < infinity || !rises && lower > -infinity:
 			return false
 		case lower > -infinity:
 			m.bound = 0
 		case upper < infinity:
-			m.bound = int8(c.last())
+			m.bound = int32(c.last())
 		default:
 			m.bound = -1
 		}
@@ -121,18 +186,18 @@ func (e *epigraph) qualifies(r *Reduced) bool {
 
 // apply finds the upper envelope of the terms' bounds on t, and makes it the first row's function.
 func (e *epigraph) apply(r *Reduced) bool {
-	order := e.envelope
+	order := e.envelope[:0]
 	for k := range e.terms {
 		m := &e.terms[k]
 		if e.slope += m.slope * m.factor; m.bound >= 0 {
-			m.intercept, m.rate = e.cost*e.curve(r, k).levels[m.bound]/m.entry, -e.cost*m.factor/m.entry
-			order = append(order, int8(k))
+			m.intercept, m.rate = e.cost*e.curve(r, k).Levels[m.bound]/m.entry, -e.cost*m.factor/m.entry
+			order = append(order, int32(k))
 		}
 	}
-	slices.SortFunc(order, func(a, b int8) int {
+	slices.SortFunc(order, func(a, b int32) int {
 		return cmp.Or(cmp.Compare(e.terms[a].rate, e.terms[b].rate), cmp.Compare(e.terms[b].intercept, e.terms[a].intercept))
 	})
-	crossing := func(a, b int8) float64 {
+	crossing := func(a, b int32) float64 {
 		return (e.terms[a].intercept - e.terms[b].intercept) / (e.terms[b].rate - e.terms[a].rate)
 	}
 	hull := order[:0]
@@ -145,7 +210,7 @@ func (e *epigraph) apply(r *Reduced) bool {
 		}
 		hull = append(hull, k)
 	}
-	levels := r.sum.storage[:0]
+	levels := r.levels[len(r.levels):]
 	for at, k := range hull {
 		if at > 0 {
 			levels = append(levels, crossing(hull[at-1], k))
@@ -155,7 +220,7 @@ func (e *epigraph) apply(r *Reduced) bool {
 	if len(hull) < 2 || slices.ContainsFunc(levels, func(x float64) bool { return !number.Finite(x) }) {
 		return false
 	}
-	e.envelope, r.curves[e.terms[0].line] = hull, r.store(curve{levels, true}.conjugate())
+	e.envelope, r.curves[e.terms[0].line] = hull, r.store(Curve{levels, true}.conjugate())
 	for _, m := range e.terms[1:] {
 		r.removed[m.line] = true
 	}
@@ -163,15 +228,15 @@ func (e *epigraph) apply(r *Reduced) bool {
 }
 
 // undo puts one term at its bound, or two at a breakpoint. They share the cost of t, in the parts that give the slope.
-func (s *epigraphs) undo(r *Reduced, p *point) {
+func (s *epigraphs) undo(r *Reduced, p *Point) {
 	for _, e := range slices.Backward(s.list) {
 		kept := e.terms[0].line
-		activity, piece := p.output[kept], int(p.piece[kept])
+		activity, piece := p.Output[kept], int(p.Piece[kept])
 		left, right := int(e.envelope[piece/2]), int(e.envelope[(piece+1)/2])
 		a, b := &e.terms[left], &e.terms[right]
 		share := 0.0 // of the right one
 		if left != right {
-			share = (p.input[kept] - e.slope - a.rate) / (b.rate - a.rate)
+			share = (p.Input[kept] - e.slope - a.rate) / (b.rate - a.rate)
 		}
 		if b.factor == 0 {
 			a = b // the column's own bound is exact
@@ -182,12 +247,12 @@ func (s *epigraphs) undo(r *Reduced, p *point) {
 			value, slope := p.axes(m.line, k < len(e.terms)-1)
 			switch k {
 			case left:
-				*value, *slope, p.piece[m.line] = c.levels[m.bound], m.slope-(1-share)*e.cost/m.entry, m.bound
+				*value, *slope, p.Piece[m.line] = c.Levels[m.bound], m.slope-(1-share)*e.cost/m.entry, m.bound
 			case right:
-				*value, *slope, p.piece[m.line] = c.levels[m.bound], m.slope-share*e.cost/m.entry, m.bound
+				*value, *slope, p.Piece[m.line] = c.Levels[m.bound], m.slope-share*e.cost/m.entry, m.bound
 			default:
 				*value, *slope = m.factor*activity+m.entry*t, m.slope
-				p.piece[m.line] = int8(c.holding(true, *value))
+				p.Piece[m.line] = int32(c.Holding(true, *value))
 			}
 		}
 	}
@@ -197,7 +262,7 @@ func (s *epigraphs) undo(r *Reduced, p *point) {
 func (s *epigraphs) undoCertificate(_ *Reduced, side int, direction []float64) {
 	for _, e := range slices.Backward(s.list) {
 		move := direction[e.terms[0].line]
-		if side == rows {
+		if side == Rows {
 			move = 0
 		}
 		t := math.Max(e.terms[e.envelope[0]].rate*move, e.terms[e.envelope[len(e.envelope)-1]].rate*move) / e.cost
@@ -207,11 +272,11 @@ func (s *epigraphs) undoCertificate(_ *Reduced, side int, direction []float64) {
 	}
 }
 
-func (s *epigraphs) redo(_ *Reduced, pieces []int8) {
+func (s *epigraphs) redo(_ *Reduced, pieces []int32) {
 	for _, e := range s.list {
-		tight := func(k int8) bool { return pieces[e.terms[k].line] == e.terms[k].bound }
+		tight := func(k int32) bool { return pieces[e.terms[k].line] == e.terms[k].bound }
 		at := max(0, slices.IndexFunc(e.envelope, tight))
-		piece := int8(2 * at)
+		piece := int32(2 * at)
 		if slices.ContainsFunc(e.envelope[at+1:], tight) {
 			piece++
 		}

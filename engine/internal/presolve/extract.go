@@ -1,42 +1,99 @@
 package presolve
 
 import (
+	"slices"
+
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
 
-// extract writes the entries of some lines, which are in order, to the leading columns of a: those of A, or if the
+// distinct returns the leading columns of the core's matrix.
+func (c *core) distinct(dense bool) colmajor.Compact {
+	height, width := len(c.lines[1-c.across]), len(c.lines[c.across])
+	if c.across == Columns && height == c.A.Rows && width == c.A.Cols && (!dense || c.A.IsDense() && len(c.copies) == 0) {
+		return c.A.Clipped()
+	}
+	if !dense && !c.A.IsDense() {
+		return c.compressed()
+	}
+	size := height * (width + len(c.copies))
+	storage := c.storage
+	if !dense {
+		storage = simd.Aligned(height * width)
+	} else if cap(storage) < size {
+		storage = simd.Aligned(max(size, min(3*cap(storage), 1<<21)))
+		c.storage = storage
+	}
+	a := colmajor.Matrix{Rows: height, Cols: width, Data: storage[:height*width]}
+	c.Extract(a, c.lines, c.across)
+	return a.Compact()
+}
+
+// compressed returns the same columns, each stored as suits it.
+func (c *core) compressed() colmajor.Compact {
+	picked := make([]int32, len(c.lines[Rows]))
+	for k, v := range c.lines[Rows] {
+		picked[k] = v - int32(c.A.Cols)
+	}
+	if c.across == Rows {
+		return c.A.SelectTransposed(picked, c.lines[Columns], -1)
+	}
+	return c.A.Select(picked, c.lines[Columns])
+}
+
+// Extract writes the entries of some lines, which are in order, to the leading columns of a: those of A, or if the
 // rows go across those of -A'.
-func (r *Reduced) extract(a colmajor.Matrix, lines [2][]int32, across int) {
-	first, cols := int32(r.a.Cols), lines[columns]
-	picked, position := make([]int32, len(lines[rows])), make([]int32, r.a.Rows) // a position is one too high
-	for k, v := range lines[rows] {
+func (r *Reduced) Extract(a colmajor.Matrix, lines [2][]int32, across int) {
+	first, cols := int32(r.A.Cols), lines[Columns]
+	picked, position := make([]int32, len(lines[Rows])), make([]int32, r.A.Rows) // a position is one too high
+	for k, v := range lines[Rows] {
 		picked[k], position[v-first] = v-first, int32(k+1)
 	}
 	parts := partsFor(4 * len(picked) * len(cols))
-	if across == rows {
+	if across == Rows {
 		r.extractRows(a, cols, picked, position, parts)
 		return
 	}
+	all := picks{picked, position, 0}
 	simd.Spread(r.threads, parts, func(part int) {
 		for k := part * len(cols) / parts; k < (part+1)*len(cols)/parts; k++ {
-			switch col, dst := r.a.Col(int(cols[k])), a.Col(k)[:len(picked)]; {
-			case col.Index != nil:
-				clear(dst)
-				for e, i := range col.Index {
-					if position[i] > 0 {
-						dst[position[i]-1] = col.Value[e]
-					}
-				}
-			case len(picked) == r.a.Rows:
-				copy(dst, col.Value)
-			default:
-				for at, i := range picked {
-					dst[at] = col.Value[i]
-				}
+			index, values := r.A.Line(int(cols[k]))
+			dst := a.Col(k)[:len(picked)]
+			if index == nil && len(picked) == r.A.Rows {
+				copy(dst, values)
+				continue
 			}
+			if index != nil {
+				clear(dst)
+			}
+			all.copy(dst, 1, index, values, 1)
 		}
 	})
+}
+
+// picks are some rows of a list, from a first one on. A position is the place in that list, and one too high.
+type picks struct {
+	rows, position []int32
+	first          int
+}
+
+// copy writes a column's entries in the rows, times a factor, so far apart. It has none in the list's later rows.
+func (p *picks) copy(dst []float64, stride int, index []int32, values []float64, factor float64) {
+	for from := 0; from < len(values); {
+		end, top := colmajor.Cut(index, values, from)
+		if top >= 0 {
+			run := values[from:end]
+			at, _ := slices.BinarySearch(p.rows, int32(top))
+			for from = end; at < len(p.rows) && uint(int(p.rows[at])-top) < uint(len(run)); at++ {
+				dst[at*stride] = factor * run[int(p.rows[at])-top]
+			}
+		}
+		for ; from < end; from++ {
+			if at := int(p.position[index[from]]) - 1 - p.first; at >= 0 {
+				dst[at*stride] = factor * values[from]
+			}
+		}
+	}
 }
 
 // extractRows transposes a band of rows at a time, so that what it writes stays in cache.
@@ -50,21 +107,15 @@ func (r *Reduced) extractRows(a colmajor.Matrix, cols, picked, position []int32,
 			some := picked[top:min(top+band, len(picked))]
 			block := a.Data[top*a.Rows : (top+len(some))*a.Rows]
 			clear(block)
+			own := picks{some, position, top}
 			for k, j := range cols {
-				col, dst := r.a.Col(int(j)), block[k:]
-				if col.Index == nil {
-					for at, i := range some {
-						dst[at*a.Rows] = -col.Value[i]
-					}
-					continue
+				index, values := r.A.Line(int(j))
+				if index != nil {
+					from := next[k]
+					count, _ := slices.BinarySearch(index[from:], some[len(some)-1]+1)
+					index, values, next[k] = index[from:from+count], values[from:from+count], from+count
 				}
-				e := next[k]
-				for ; e < len(col.Index) && col.Index[e] <= some[len(some)-1]; e++ {
-					if at := int(position[col.Index[e]]) - 1 - top; at >= 0 {
-						dst[at*a.Rows] = -col.Value[e]
-					}
-				}
-				next[k] = e
+				own.copy(block[k:], a.Rows, index, values, -1)
 			}
 		}
 	})

@@ -9,34 +9,73 @@ import (
 // fixed is the removal of some lines of one side whose inputs are known. Their share of the other side's outputs, the
 // shift, is taken off the slopes of those curves.
 type fixed struct {
-	side    int
-	lines   []int32
-	inputs  []float64
-	shifted []int32
-	shifts  []float64
+	side      int
+	dominated bool // the outputs fix the inputs, and not the bounds
+	lines     []int32
+	inputs    []float64
+	shifted   []int32
+	shifts    []float64
 }
 
 // removeFixed removes the lines whose curves allow one input only: fixed columns, and rows without bounds
 // (Andersen and Andersen).
-func (r *Reduced) removeFixed(*census) {
-	for side, lines := range r.left {
+func (r *Reduced) removeFixed(*counts) {
+	for side, lines := range r.Lines {
 		step := &fixed{side: side}
-		for _, v := range lines {
-			if lower, upper := r.curve(v).domain(); lower == upper {
-				step.lines, step.inputs = append(step.lines, v), append(step.inputs, lower)
+		for k, v := range lines {
+			if r.stops(k) {
+				return
+			}
+			if r.boxed(v) {
+				step.consider(r, v)
 			}
 		}
-		if len(step.lines) > 0 && step.shift(r) {
-			step.remove(r)
-		}
+		step.apply(r)
 	}
 }
 
-func (f *fixed) remove(r *Reduced) {
+func (f *fixed) consider(r *Reduced, v int32) {
+	if input, known := f.input(r, v); known {
+		f.lines, f.inputs = append(f.lines, v), append(f.inputs, input)
+	}
+}
+
+// input returns the input that a line is known to have, if there is one.
+func (f *fixed) input(r *Reduced, v int32) (_ float64, known bool) {
+	c := r.Curve(v)
+	if !f.dominated {
+		lower, upper := c.Domain()
+		return lower, lower == upper
+	}
+	least, most := r.outputRange(v)
+	piece := c.Holding(false, max(-math.MaxFloat64, least)/2+min(most, math.MaxFloat64)/2)
+	lower, upper := c.Ends(piece)
+	return c.Levels[piece], lower <= least && most <= upper
+}
+
+func (f *fixed) apply(r *Reduced) {
+	if len(f.lines) > 0 && f.remove(r) {
+		r.steps = append(r.steps, f)
+	}
+}
+
+func (f *fixed) remove(r *Reduced) bool {
+	if f.shifted, f.shifts = f.shifted[:0], f.shifts[:0]; !f.shift(r) {
+		return false
+	}
 	for _, v := range f.lines {
 		r.removed[v] = true
 	}
-	r.steps = append(r.steps, f)
+	return true
+}
+
+func (f *fixed) repeat(r *Reduced) (ok bool) {
+	for k, v := range f.lines {
+		if f.inputs[k], ok = f.input(r, v); !ok {
+			return false
+		}
+	}
+	return f.remove(r)
 }
 
 // shift moves the slopes, unless one would overflow. A fixed switch times a big M must cancel against the right-hand
@@ -46,44 +85,46 @@ func (f *fixed) shift(r *Reduced) bool {
 	if sums == nil {
 		return true
 	}
-	for _, v := range r.left[1-f.side] {
-		if sum := sums[v]; !(math.Abs(sum.high) < math.MaxFloat64/4) {
-			return false
-		} else if sum != (precise{}) && !r.removed[v] {
-			f.shifted, f.shifts = append(f.shifted, v), append(f.shifts, sum.high+sum.low)
+	for v, sum := range sums {
+		if sum == (precise{}) || r.removed[v] {
+			continue
 		}
+		if !(math.Abs(sum.high) < math.MaxFloat64/4) {
+			return false
+		}
+		f.shifted, f.shifts = append(f.shifted, int32(v)), append(f.shifts, sum.high+sum.low)
 	}
 	for _, v := range f.shifted {
-		c := r.curve(v)
-		for piece := c.first(true); piece < len(c.levels); piece += 2 {
-			if !number.Finite(c.levels[piece] - sums[v].high) {
+		c := r.Curve(v)
+		for piece := c.First(true); piece < len(c.Levels); piece += 2 {
+			if !number.Finite(c.Levels[piece] - sums[v].high) {
 				return false
 			}
 		}
 	}
 	for _, v := range f.shifted {
-		c := r.curve(v)
-		for piece := c.first(true); piece < len(c.levels); piece += 2 {
-			c.levels[piece] = c.levels[piece] - sums[v].high - sums[v].low
+		c := r.Curve(v)
+		for piece := c.First(true); piece < len(c.Levels); piece += 2 {
+			c.Levels[piece] = c.Levels[piece] - sums[v].high - sums[v].low
 		}
 	}
 	return true
 }
 
-func (f *fixed) undo(r *Reduced, p *point) {
+func (f *fixed) undo(r *Reduced, p *Point) {
 	for k, v := range f.shifted {
-		p.output[v] += f.shifts[k]
+		p.Output[v] += f.shifts[k]
 	}
-	r.multiply(p.output, p.input, f.side, f.lines)
+	r.Multiply(p.Output, p.Input, f.side, f.lines)
 	for k, v := range f.lines {
-		p.input[v], p.piece[v] = f.inputs[k], int8(r.curve(v).nearest(false, f.inputs[k], p.output[v]))
+		p.Input[v], p.Piece[v] = f.inputs[k], int32(r.Curve(v).nearest(false, f.inputs[k], p.Output[v]))
 	}
 }
 
 func (f *fixed) undoCertificate(r *Reduced, side int, direction []float64) {
 	if side != f.side {
-		r.multiply(direction, direction, f.side, f.lines)
+		r.Multiply(direction, direction, f.side, f.lines)
 	}
 }
 
-func (*fixed) redo(*Reduced, []int8) {}
+func (*fixed) redo(*Reduced, []int32) {}

@@ -11,12 +11,17 @@ import (
 type merges struct {
 	parallel bool
 	list     []merge
+	parts    []pieces // those of each sum, one after the other
+	sum      sum
+
+	free, end int // a stretch of the levels that is its own, while others merge too
 }
 
 type merge struct {
 	kept, gone int32
 	factor     float64
 	before     span // the kept line's curve
+	parts      int  // where those of the sum begin
 }
 
 // mostFactor limits the factors, and their inverses: a larger one would turn rounding errors into large ones.
@@ -24,15 +29,42 @@ const mostFactor = 1e8
 
 // add merges two lines, if their curves can be summed.
 func (s *merges) add(r *Reduced, kept, gone int32, factor float64) bool {
-	m := merge{kept, gone, factor, r.curves[kept]}
 	if size := math.Abs(factor); !(size <= mostFactor && size >= 1/mostFactor) {
 		return false
 	}
-	if a, b := s.curves(r, m); !r.sum.of(a, b, factor) {
+	if !s.sum.of(r.Curve(kept).conjugateIf(s.parallel), r.Curve(gone).conjugate(), factor) {
 		return false
 	}
-	r.curves[kept], r.removed[gone] = r.store(r.sum.conjugateIf(s.parallel)), true
-	s.list = append(s.list, m)
+	s.list = append(s.list, merge{})
+	m := &s.list[len(s.list)-1]
+	m.kept, m.gone, m.factor, m.before, m.parts = kept, gone, factor, r.curves[kept], len(s.parts)
+	count, start := len(s.sum.Levels), s.free
+	if s.free += count; s.free > s.end {
+		start = len(r.levels)
+		r.levels = slices.Grow(r.levels, count)[:start+count]
+	}
+	s.parts = slices.Grow(s.parts, count)[:m.parts+count]
+	levels, parts := r.levels[start:][:count], s.parts[m.parts:][:count]
+	for k, level := range s.sum.Levels { // too few for a copy, which would wait for their stores
+		levels[k], parts[k] = level, s.sum.parts[k]
+	}
+	r.curves[kept], r.removed[gone] = spanOf(start, s.sum.conjugateIf(s.parallel)), true
+	return true
+}
+
+// hasRoom reports whether its own stretch would hold the sum of two lines.
+func (s *merges) hasRoom(r *Reduced, kept, gone int32) bool {
+	return s.free+int(r.curves[kept].kind/2+r.curves[gone].kind/2) <= s.end
+}
+
+func (s *merges) repeat(r *Reduced) bool {
+	list := s.list
+	s.list, s.parts, s.end = list[:0], s.parts[:0], 0
+	for k := range list {
+		if m := &list[k]; !s.add(r, m.kept, m.gone, m.factor) {
+			return false
+		}
+	}
 	return true
 }
 
@@ -42,69 +74,78 @@ func (s *merges) finish(r *Reduced) {
 	}
 }
 
-func (s *merges) curves(r *Reduced, m merge) (kept, gone curve) {
-	return r.stored(m.before).conjugateIf(s.parallel), r.curve(m.gone).conjugate()
+func (s *merges) curves(r *Reduced, m *merge) (kept, gone Curve) {
+	return r.stored(m.before).conjugateIf(s.parallel), r.Curve(m.gone).conjugate()
 }
 
 // undo splits each slope between the two lines. One that is on a flat piece has that piece's slope, and one on a
 // vertical piece takes the rest.
-func (s *merges) undo(r *Reduced, p *point) {
-	for _, m := range slices.Backward(s.list) {
+func (s *merges) undo(r *Reduced, p *Point) {
+	for k := len(s.list) - 1; k >= 0; k-- {
+		m := &s.list[k]
 		a, b := s.curves(r, m)
-		r.sum.of(a, b, m.factor)
-		parts := r.sum.parts[p.piece[m.kept]]
-		onA, onB := int(parts[0]), int(parts[1])
-		p.piece[m.kept], p.piece[m.gone] = parts[0], parts[1]
+		parts := s.parts[m.parts+int(p.Piece[m.kept])]
+		onA, onB := int(parts.a), int(parts.b)
+		p.Piece[m.kept], p.Piece[m.gone] = parts.a, parts.b
 		argumentA, slopeA := p.axes(m.kept, s.parallel)
 		argumentB, slopeB := p.axes(m.gone, true)
 		switch {
-		case !b.flat(onB):
-			*argumentA, *argumentB = b.levels[onB]/m.factor, b.levels[onB]
-			*slopeA, *slopeB = a.levels[onA], (*slopeA-a.levels[onA])/m.factor
-		case !a.flat(onA):
-			*argumentA, *argumentB = a.levels[onA], a.levels[onA]*m.factor
-			*slopeA, *slopeB = *slopeA-b.levels[onB]*m.factor, b.levels[onB]
+		case !b.Flat(onB):
+			*argumentA, *argumentB = b.Levels[onB]/m.factor, b.Levels[onB]
+			*slopeA, *slopeB = a.Levels[onA], (*slopeA-a.Levels[onA])/m.factor
+		case !a.Flat(onA):
+			*argumentA, *argumentB = a.Levels[onA], a.Levels[onA]*m.factor
+			*slopeA, *slopeB = *slopeA-b.Levels[onB]*m.factor, b.Levels[onB]
 		default:
-			*argumentB, *slopeA, *slopeB = *argumentA*m.factor, a.levels[onA], b.levels[onB]
+			*argumentB, *slopeA, *slopeB = *argumentA*m.factor, a.Levels[onA], b.Levels[onB]
 		}
 	}
 }
 
 // undoCertificate scales an argument. It gives a slope to the line whose bound ends the sum in that direction.
 func (s *merges) undoCertificate(r *Reduced, side int, direction []float64) {
-	for _, m := range slices.Backward(s.list) {
+	for k, m := range slices.Backward(s.list) {
 		move := direction[m.kept]
-		if r.side(m.gone) != side {
+		if r.Side(m.gone) != side {
 			direction[m.gone] = move * m.factor
 			continue
 		}
-		a, b := s.curves(r, m)
-		r.sum.of(a, b, m.factor)
-		end := 0
+		parts := s.partsOf(k)
+		end := parts[0]
 		if move > 0 {
-			end = r.sum.last()
+			end = parts[len(parts)-1]
 		}
-		if !b.flat(int(r.sum.parts[end][1])) {
+		if _, b := s.curves(r, &m); !b.Flat(int(end.b)) {
 			direction[m.kept], direction[m.gone] = 0, move/m.factor
 		}
 	}
 }
 
 // redo takes the piece of the sum that lies on both given pieces, or else the nearest of the same kind.
-func (s *merges) redo(r *Reduced, pieces []int8) {
-	for _, m := range s.list {
-		a, b := s.curves(r, m)
-		r.sum.of(a, b, m.factor)
-		onA, onB := int(pieces[m.kept]), int(pieces[m.gone])
-		distance := func(piece int) int {
-			return a.apart(onA, int(r.sum.parts[piece][0])) + b.apart(onB, int(r.sum.parts[piece][1]))
+func (s *merges) redo(r *Reduced, given []int32) {
+	for k := range s.list {
+		m, parts := &s.list[k], s.partsOf(k)
+		if piece := slices.Index(parts, pieces{given[m.kept], given[m.gone]}); piece >= 0 {
+			given[m.kept] = int32(piece)
+			continue
 		}
-		best := r.sum.first(a.flat(onA) && b.flat(onB))
-		for piece := best + 2; piece <= r.sum.last(); piece += 2 {
+		a, b := s.curves(r, m)
+		onA, onB := int(given[m.kept]), int(given[m.gone])
+		distance := func(piece int) int { return a.apart(onA, int(parts[piece].a)) + b.apart(onB, int(parts[piece].b)) }
+		best := Curve{flatFirst: a.Flat(int(parts[0].a)) && b.Flat(int(parts[0].b))}.First(a.Flat(onA) && b.Flat(onB))
+		for piece := best + 2; piece < len(parts); piece += 2 {
 			if distance(piece) < distance(best) {
 				best = piece
 			}
 		}
-		pieces[m.kept] = int8(best)
+		given[m.kept] = int32(best)
 	}
+}
+
+// partsOf returns, for each piece of a merge's sum, the pieces of the two lines.
+func (s *merges) partsOf(k int) []pieces {
+	if k+1 < len(s.list) {
+		return s.parts[s.list[k].parts:s.list[k+1].parts]
+	}
+	return s.parts[s.list[k].parts:]
 }

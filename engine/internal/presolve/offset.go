@@ -16,24 +16,25 @@ func (c *core) objectiveSense() float64 {
 // offset returns the constant by which the model's objective differs from the core's. Curves hold no constants, so it
 // compares the two objectives at a slack basis, where the primal and the dual objective agree.
 func (c *core) offset() float64 {
-	p, x := c.clone(), make([]float64, len(c.lp.Cost))
-	for _, m := range c.members {
+	p, x := c.clone(), make([]float64, len(c.own.Cost))
+	for k := range c.members {
+		m := &c.members[k]
 		f, parts := c.view(m)
 		anchor := parts[m.anchor]
-		if p.input[m.line], p.piece[m.line] = c.base[m.line], anchor.first; m.isRow {
+		if p.Input[m.line], p.Piece[m.line] = c.base[m.line], anchor.first; m.isRow {
 			continue
 		}
-		p.piece[m.line] = int8(f.nearest(false, c.base[m.line], 0))
+		p.Piece[m.line] = int32(f.nearest(false, c.base[m.line], 0))
 		if lower, upper := f.reach(anchor); lower > -infinity {
-			p.piece[m.line], p.input[m.line] = anchor.first-1, lower
+			p.Piece[m.line], p.Input[m.line] = anchor.first-1, lower
 		} else if upper < infinity {
-			p.piece[m.line], p.input[m.line] = anchor.last+1, upper
+			p.Piece[m.line], p.Input[m.line] = anchor.last+1, upper
 		}
-		x[anchor.variable] = p.input[m.line] - c.base[m.line]
+		x[anchor.variable] = p.Input[m.line] - c.base[m.line]
 	}
-	for side, lines := range c.left {
-		c.multiply(p.output, p.input, side, lines)
+	for side, lines := range c.Lines {
+		c.Multiply(p.Output, p.Input, side, lines)
 	}
-	values := slices.Clip(c.undone(p).input[:c.a.Cols])
-	return c.problem.Offset + floats.Dot(c.problem.Cost, values) - c.objectiveSense()*floats.Dot(c.lp.Cost, x)
+	values := slices.Clip(c.undone(p).Input[:c.A.Cols])
+	return c.problem.Offset + floats.Dot(c.problem.Cost, values) - c.objectiveSense()*floats.Dot(c.own.Cost, x)
 }

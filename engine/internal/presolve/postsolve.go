@@ -9,69 +9,78 @@ import (
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
-// Postsolve returns the model's solution, which is not verified, from that of the last core. An error means that a core
-// was not admitted.
-func (r *Reduced) Postsolve() (model.Solution, error) {
-	if r.err != nil {
-		return model.Solution{}, r.err
-	}
-	solution := r.solution(r.end.status)
-	if r.end.direction != nil {
-		r.certify(&solution, r.end.side, r.end.direction)
+// postsolve returns the model's solution, which is not verified.
+func (r *Reduced) postsolve(end Ending) model.Solution {
+	solution := r.solution(end.Status)
+	if end.Direction != nil {
+		r.certify(&solution, end.Side, end.Direction)
 	}
 	if r.substitution != nil {
 		solution = r.substitution.undo(solution)
 	}
-	return solution, nil
+	return solution
 }
 
 // solution returns the model's solution at the point, without a certificate.
 func (r *Reduced) solution(status model.Status) model.Solution {
-	p := r.point
+	p := r.Point
 	if status != model.Optimal {
 		p = r.clone()
 	}
 	p = r.undone(p)
-	basis := r.basis(p.piece)
+	pieces := p.Piece
 	if status != model.Optimal {
 		// Such a point may have a nonbasic line between two breakpoints. Its values come through if all count as basic.
-		p = r.point
-		for side, lines := range r.left {
+		p = r.Point
+		for side, lines := range r.Lines {
 			for _, v := range lines {
-				value, _ := p.axes(v, side == rows)
-				p.piece[v] = int8(r.curve(v).conjugateIf(side == rows).holding(true, *value))
+				value, _ := p.axes(v, side == Rows)
+				p.Piece[v] = int32(r.Curve(v).conjugateIf(side == Rows).Holding(true, *value))
 			}
 		}
 		p = r.undone(p)
 	}
-	n := r.a.Cols
+	n := r.A.Cols
 	s := model.Solution{
-		Status: status, Objective: r.problem.Offset, Basis: basis,
-		X: p.input[:n:n], ReducedCosts: p.output[:n:n], Activities: p.output[n:], Duals: p.input[n:],
+		Status: status, Basis: r.basis(pieces),
+		X: p.Input[:n:n], ReducedCosts: p.Output[:n:n], Activities: p.Output[n:], Duals: p.Input[n:],
 	}
-	for j, cost := range r.problem.Cost { // adding zero turns -0 into 0
-		if lower, upper := r.problem.ColumnBounds(j); status == model.Optimal || status == model.Unbounded {
-			s.X[j] = min(max(s.X[j], lower), upper)
+	objective, infeasible := r.problem.Offset, status == model.Infeasible
+	feasible := status == model.Optimal || status == model.Unbounded
+	r.inRuns(n, func(first, end int) {
+		for j := first; j < end; j++ { // adding zero turns -0 into 0
+			x := s.X[j]
+			if lower, upper := r.problem.ColumnBounds(j); feasible && x < lower {
+				x = lower
+			} else if feasible && x > upper {
+				x = upper
+			}
+			s.X[j], s.ReducedCosts[j] = x+0, r.problem.Cost[j]-r.sense*s.ReducedCosts[j]+0
+			if infeasible || r.ends[j].isBasic(pieces[j]) {
+				s.ReducedCosts[j] = 0
+			}
 		}
-		s.X[j], s.ReducedCosts[j] = s.X[j]+0, cost-r.sense*s.ReducedCosts[j]+0
-		if s.Objective += cost * s.X[j]; basis.Columns[j] == model.Basic || status == model.Infeasible {
-			s.ReducedCosts[j] = 0
-		}
+	})
+	for j, cost := range r.problem.Cost {
+		objective += cost * s.X[j]
 	}
-	for i, status := range basis.Rows {
-		s.Activities[i], s.Duals[i] = s.Activities[i]+0, 0-r.sense*s.Duals[i]
-		if status == model.Basic || s.Status == model.Infeasible {
-			s.Duals[i] = 0
+	s.Objective = objective
+	r.inRuns(len(s.Duals), func(first, end int) {
+		for i := first; i < end; i++ {
+			s.Activities[i], s.Duals[i] = s.Activities[i]+0, 0-r.sense*s.Duals[i]
+			if infeasible || r.ends[n+i].isBasic(pieces[n+i]) {
+				s.Duals[i] = 0
+			}
 		}
-	}
+	})
 	return s
 }
 
-func (p *point) clone() point {
-	return point{slices.Clone(p.input), slices.Clone(p.output), slices.Clone(p.piece)}
+func (p *Point) clone() Point {
+	return Point{slices.Clone(p.Input), slices.Clone(p.Output), slices.Clone(p.Piece)}
 }
 
-func (r *Reduced) undone(p point) point {
+func (r *Reduced) undone(p Point) Point {
 	for _, step := range slices.Backward(r.steps) {
 		step.undo(r, &p)
 	}
@@ -80,26 +89,27 @@ func (r *Reduced) undone(p point) point {
 
 // certify completes a direction of the inputs of one side, and adds it to a solution as its ray or Farkas vector.
 func (r *Reduced) certify(s *model.Solution, side int, direction []float64) {
-	r.multiply(direction, direction, 1-side, r.left[1-side])
+	r.Multiply(direction, direction, 1-side, r.Lines[1-side])
 	for _, step := range slices.Backward(r.steps) {
 		step.undoCertificate(r, side, direction)
 	}
-	first, end := 0, r.a.Cols
-	if side == rows {
+	first, end := 0, r.A.Cols
+	if side == Rows {
 		first, end = end, len(direction)
 	}
 	var storage [3]float64
 	dust := 0x1p-51 * floats.Norm(direction[first:end], infinity)
 	for v := first; v < end; v++ {
-		lower, upper := r.original(int32(v), storage[:0]).domain()
+		d := r.datum(v)
+		lower, upper := linear(storage[:0], d.lower, d.cost, d.upper).conjugateIf(side == Rows).Domain()
 		if move := direction[v]; move < 0 && lower > -infinity || move > 0 && upper < infinity || math.Abs(move) < dust {
 			direction[v] = 0 // it is rounding
 		}
-		if side == rows {
+		if side == Rows {
 			direction[v] = 0 - direction[v]
 		}
 	}
-	if side == rows {
+	if side == Rows {
 		s.Farkas = direction[first:end]
 	} else {
 		s.Ray = direction[first:end:end]
@@ -107,47 +117,57 @@ func (r *Reduced) certify(s *model.Solution, side int, direction []float64) {
 }
 
 // basis names the pieces of the model's own curves.
-func (r *Reduced) basis(pieces []int8) model.Basis {
-	statuses := make([]model.BasisStatus, len(pieces))
-	var storage [3]float64
+func (r *Reduced) basis(pieces []int32) model.Basis {
+	named := make([]model.BasisStatus, len(pieces))
 	for v, piece := range pieces {
-		switch c := r.original(int32(v), storage[:0]).conjugateIf(v >= r.a.Cols); {
-		case c.flat(int(piece)):
-			statuses[v] = model.Basic
-		case piece == 0:
-			statuses[v] = model.AtLower
-		case int(piece) == c.last():
-			statuses[v] = model.AtUpper
-		default:
-			statuses[v] = model.Free
+		named[v] = statuses[r.ends[v]][piece]
+	}
+	return model.Basis{Columns: named[:r.A.Cols:r.A.Cols], Rows: named[r.A.Cols:]}
+}
+
+// Holds reports whether a basis of the model comes back from presolve as it is. Presolve keeps an optimal basis, but
+// not every one: it may fix what a degenerate basis has basic. It moves the point.
+func (r *Reduced) Holds(b *model.Basis) bool {
+	if s := r.substitution; s != nil {
+		for _, d := range s.definitions {
+			if b.Columns[d.column] != model.Basic || b.Rows[d.row] == model.Basic {
+				return false
+			}
+		}
+		b = s.redo(b)
+	}
+	r.start(b)
+	back := r.basis(r.undone(r.Point).Piece)
+	given := slices.Concat(b.Columns, b.Rows)
+	for v, status := range slices.Concat(back.Columns, back.Rows) {
+		if d := r.datum(v); status != given[v] && (d.lower < d.upper || status == model.Basic || given[v] == model.Basic) {
+			return false
 		}
 	}
-	return model.Basis{Columns: statuses[:r.a.Cols:r.a.Cols], Rows: statuses[r.a.Cols:]}
+	return true
 }
 
 // start puts the lines where a basis of the model has them. Without one they rest, as near to zero as they can.
 func (r *Reduced) start(b *model.Basis) {
-	r.point = newPoint(len(r.curves))
+	r.Point, r.Warm = newPoint(len(r.curves)), b != nil
 	if b != nil {
-		var storage [3]float64
-		for v, status := range slices.Concat(b.Columns, b.Rows) {
-			c := r.original(int32(v), storage[:0]).conjugateIf(v >= r.a.Cols)
-			if r.piece[v] = int8(c.first(status == model.Basic)); status == model.AtUpper && !c.flat(c.last()) {
-				r.piece[v] = int8(c.last())
-			}
+		for j, status := range b.Columns {
+			r.Piece[j] = r.ends[j].piece(status)
+		}
+		for i, status := range b.Rows {
+			r.Piece[r.A.Cols+i] = r.ends[r.A.Cols+i].piece(status)
 		}
 		for _, step := range r.steps {
-			step.redo(r, r.piece)
+			step.redo(r, r.Piece)
 		}
 	}
-	for _, lines := range r.left {
+	for _, lines := range r.Lines {
 		for _, v := range lines {
-			c := r.curve(v)
 			if b == nil {
-				r.piece[v] = int8(c.nearest(false, 0, 0))
+				r.Piece[v] = int32(r.Curve(v).nearest(false, 0, 0))
 			}
-			if piece := int(r.piece[v]); !c.flat(piece) {
-				r.input[v] = c.levels[piece]
+			if !r.Moves(v) {
+				r.Input[v] = r.levels[r.curves[v].start+uint32(r.Piece[v])]
 			}
 		}
 	}

@@ -2,7 +2,7 @@
 //
 // It treats rows and columns alike, as lines. A line has an input and an output. A column's input is its value x, and a
 // row's is its negated dual w. A row's output is its activity A x, and a column's is its price -A'w. Each line also has
-// a convex piecewise-linear function of its input, a [curve], and a point is optimal when every output is a slope of
+// a convex piecewise-linear function of its input, a [Curve], and a point is optimal when every output is a slope of
 // its line's curve at the input. A line rests on a vertical piece of its curve (a nonbasic column, or a basic row), or
 // moves on a flat one.
 //
@@ -16,230 +16,306 @@ package presolve
 import (
 	"context"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // The two sides of the matrix.
 const (
-	columns = 0
-	rows    = 1
+	Columns = 0
+	Rows    = 1
 )
 
 // Reduced is a model after presolve, with a point. Its lines are numbered columns first.
 type Reduced struct {
+	A       colmajor.Compact
+	Lines   [2][]int32 // those of each side that are not removed, in order, as of the last call of tidy
+	Lengths []float64  // of each line that is left; nil if presolve was cut short
+	Point
+	Warm bool // the point's pieces are a basis to start from
+
 	substitution *substitution // nil unless the problem comes from one
 
 	problem *model.Problem
-	a       colmajor.Compact
 	sense   float64 // 1 to minimise, -1 to maximise
 	threads int
-	far     float64 // the size from which a bound is left out
-	relaxed bool    // one was
-	admit   func(rows, cols int) error
+	ctx     context.Context // of the reductions or the search under way
 
 	levels  []float64 // the storage of all curves
 	curves  []span
 	removed []bool
-	left    [2][]int32 // the lines of each side that are not removed, in order, as of the last call of tidy
+	ends    []ends // of each line in the model
 	steps   []step
-	sum     sum
-	census  census
-	lengths []float64 // the length of each line, if parallel lines were looked for
-	scratch []float64 // by row
+	counts  counts
+	scratch []float64 // by row, twice; the second is zero between calls
+	dense   []int32   // scratch
+
+	// By line, as of the last Update: what the model said, and whether a reduction rests on that.
+	data    []datum
+	reduced []bool
+
+	byRows   colmajor.Matrix // the transpose of an A with short dense columns, once it has been priced a few times
+	pricings int
 
 	across int // the side whose lines are the core's columns
-	point
-	end ending
-	err error
+	core   core
 }
 
 // span is where a curve is stored.
 type span struct {
-	start     int
-	count     uint8
-	flatFirst bool
+	start uint32
+	kind  uint32 // twice the number of levels, and one more if the first piece is flat
 }
 
-// point gives each line a place on its curve. A removed line has zeros until its step is undone.
-type point struct {
-	input, output []float64
-	piece         []int8
+func spanOf(start int, c Curve) span {
+	s := span{uint32(start), 2 * uint32(len(c.Levels))}
+	if c.flatFirst {
+		s.kind++
+	}
+	return s
 }
 
-func newPoint(lines int) point {
-	return point{make([]float64, lines), make([]float64, lines), make([]int8, lines)}
+// Point gives each line a place on its curve. A removed line has zeros until its step is undone.
+type Point struct {
+	Input, Output []float64
+	Piece         []int32
+}
+
+func newPoint(lines int) Point {
+	return Point{memory.Make[float64](lines), memory.Make[float64](lines), make([]int32, lines)}
 }
 
 // axes returns a line's argument and slope on its curve, or on the conjugate.
-func (p *point) axes(v int32, conjugate bool) (argument, slope *float64) {
+func (p *Point) axes(v int32, conjugate bool) (argument, slope *float64) {
 	if conjugate {
-		return &p.output[v], &p.input[v]
+		return &p.Output[v], &p.Input[v]
 	}
-	return &p.input[v], &p.output[v]
+	return &p.Input[v], &p.Output[v]
 }
 
 // step is a batch of reductions of one kind.
 type step interface {
 	// undo gives the lines that were removed their places, and the others back their old curves.
-	undo(r *Reduced, p *point)
+	undo(r *Reduced, p *Point)
 
 	// undoCertificate does the same for a direction, which has the inputs of one side and the outputs of the other. It
 	// is a ray if that side is the columns, and a Farkas vector if it is the rows.
 	undoCertificate(r *Reduced, side int, direction []float64)
 
 	// redo takes the pieces of a basis through the step.
-	redo(r *Reduced, pieces []int8)
+	redo(r *Reduced, pieces []int32)
+
+	// repeat makes the same reductions on other curves, and reports whether they all still apply.
+	repeat(r *Reduced) bool
 }
 
 // mostRounds bounds the passes over the matrix. Only a long chain of sparse lines needs more.
 const mostRounds = 24
 
-// Options configures presolve.
-type Options struct {
-	Threads int
-
-	// Relax leaves out bounds so large that they most likely stand for infinity. In the dual they would be costs that
-	// swamp the others. The answer may then be wrong.
-	Relax bool
-
-	// Admit may refuse a core by its size, before it is built.
-	Admit func(rows, cols int) error
-}
-
-// Reduce presolves a valid problem, whose matrix is a, or returns nil if it has crossed bounds. It leaves to the
-// simplex method whatever else shows that there is no optimum. If the context ends, it stops with what it has.
-func Reduce(ctx context.Context, p *model.Problem, a colmajor.Compact, opts Options) *Reduced {
-	r := reduce(ctx, p, a, opts)
-	if r == nil || ctx.Err() != nil || !r.hasNames() {
+// Reduce presolves a valid problem without crossed bounds, whose matrix is a. It leaves to the simplex method whatever
+// shows that there is no optimum. If the context ends, it stops, and the result has no Lengths and
+// no use.
+func Reduce(ctx context.Context, p *model.Problem, a colmajor.Compact, threads int) *Reduced {
+	r := reduce(ctx, p, a, threads)
+	if ctx.Err() != nil || !r.hasShortFreeColumns() {
 		return r
 	}
 	if s := r.substitute(); s != nil {
-		further := reduce(ctx, s.to, colmajor.View(s.to.A, len(s.rows), len(s.cols)), opts)
-		if further != nil && further.entries(further.across) < r.entries(r.across) {
-			further.substitution, further.relaxed = s, r.relaxed || further.relaxed
+		further := reduce(ctx, s.to, colmajor.View(s.to.A, len(s.rows), len(s.cols)), threads)
+		if ctx.Err() == nil && further.entries(further.across) < r.entries(r.across) {
+			further.substitution = s
 			return further
 		}
 	}
 	return r
 }
 
-func reduce(ctx context.Context, p *model.Problem, a colmajor.Compact, opts Options) *Reduced {
-	r := newReduced(p, a, opts)
-	if r == nil {
-		return nil
-	}
+func reduce(ctx context.Context, p *model.Problem, a colmajor.Compact, threads int) *Reduced {
+	r := newReduced(ctx, p, a, threads)
+	defer func() { r.ctx = context.Background() }()
 	searched := false // for parallel lines, since the last change that could make some
 	for round := 0; round < mostRounds && ctx.Err() == nil; round++ {
-		c := r.takeCensus()
-		r.removeEmpty(c)
-		r.tidy()
+		c := r.countEntries()
 		steps := len(r.steps)
-		for _, remove := range []func(*census){r.removeFixed, r.removeSingletons, r.removeEpigraphs} {
-			if len(r.steps) == steps {
+		for _, remove := range []func(*counts){r.removeFixed, r.removeSingletons, r.removeDominated, r.removeEpigraphs} {
+			if len(r.steps) == steps && ctx.Err() == nil {
 				remove(c)
 			}
 		}
 		if len(r.steps) > steps {
 			searched = false
-		} else if !searched {
-			r.removeParallel(ctx)
+		} else if !searched && ctx.Err() == nil {
+			r.removeParallel()
 			searched = true
 		}
 		if r.tidy(); len(r.steps) == steps {
 			break
 		}
 	}
+	if ctx.Err() != nil {
+		r.Lengths = nil
+		return r
+	}
+	if r.Lengths == nil {
+		r.fingerprints()
+	}
 	r.orient()
 	return r
 }
 
-func newReduced(p *model.Problem, a colmajor.Compact, opts Options) *Reduced {
+// checked is how many lines, or entries of one, may pass between two looks at the clock.
+const checked = 1 << 14
+
+// stops reports, at every so many lines of a loop, whether the search is to end.
+func (r *Reduced) stops(k int) bool { return k%checked == checked-1 && r.ctx.Err() != nil }
+
+// sharesFor returns among how many threads to share a pass over so many lines.
+func (r *Reduced) sharesFor(lines int) int { return max(1, min(r.threads, 2*lines/checked)) }
+
+// inRuns calls do for runs of lines that together are those from 0 to count, several at once.
+func (r *Reduced) inRuns(count int, do func(first, end int)) {
+	const run = checked / 4
+	simd.Spread(r.sharesFor(count), (count+run-1)/run, func(part int) { do(part*run, min(count, (part+1)*run)) })
+}
+
+// ownLevels is the room for the curve that a line has in the model.
+const ownLevels = 3
+
+func newReduced(ctx context.Context, p *model.Problem, a colmajor.Compact, threads int) *Reduced {
 	lines := a.Cols + a.Rows
 	r := &Reduced{
-		problem: p, a: a, sense: 1, threads: opts.Threads, far: infinity, admit: opts.Admit,
-		levels: make([]float64, 0, 6*lines), curves: make([]span, lines), removed: make([]bool, lines),
-	}
-	if p.Maximize {
-		r.sense = -1
-	}
-	if opts.Relax {
-		r.far = 1e9
+		A: a, threads: threads, ctx: ctx,
+		levels: memory.Make[float64](ownLevels*lines + usualLevels*(max(a.Cols, a.Rows)+mostLevels*threads)),
+		curves: memory.Make[span](lines), removed: make([]bool, lines), ends: make([]ends, lines),
 	}
 	all := make([]int32, lines)
-	for v := range int32(lines) {
-		lower, upper := r.bounds(v)
-		if lower > upper {
-			return nil
-		}
-		r.relaxed = r.relaxed || lower <= -r.far && lower > -infinity || upper >= r.far && upper < infinity
-		all[v], r.curves[v] = v, r.store(r.original(v, r.levels[len(r.levels):]))
+	for v := range all {
+		all[v] = int32(v)
 	}
-	r.left = [2][]int32{all[:a.Cols], all[a.Cols:]}
+	r.Lines, r.core.Reduced = [2][]int32{all[:a.Cols], all[a.Cols:]}, r
+	r.state(p)
 	return r
 }
 
-func (r *Reduced) bounds(v int32) (lower, upper float64) {
-	if r.side(v) == rows {
-		return r.problem.RowBounds(int(v) - r.a.Cols)
+// state gives every line the curve that it has in a problem.
+func (r *Reduced) state(p *model.Problem) {
+	if r.problem, r.sense, r.levels = p, 1, r.levels[:ownLevels*len(r.curves)]; p.Maximize {
+		r.sense = -1
 	}
-	return r.problem.ColumnBounds(int(v))
+	r.inRuns(len(r.curves), func(first, end int) {
+		if r.ctx.Err() != nil {
+			return
+		}
+		for v := first; v < end; v++ {
+			d := r.datum(v)
+			c := linear(r.levels[ownLevels*v:ownLevels*v], d.lower, d.cost, d.upper).conjugateIf(v >= r.A.Cols)
+			r.curves[v], r.ends[v] = spanOf(ownLevels*v, c), endsOf(d.lower, d.upper)
+		}
+	})
 }
 
-// original appends the curve that the model gives a line.
-func (r *Reduced) original(v int32, levels []float64) curve {
-	lower, upper := r.bounds(v)
-	if lower <= -r.far && upper > -r.far {
-		lower = -infinity
+// datum returns a line's bounds and cost, as for a minimisation.
+func (r *Reduced) datum(v int) (d datum) {
+	if v >= r.A.Cols {
+		d.lower, d.upper = r.problem.RowBounds(v - r.A.Cols)
+	} else {
+		d.lower, d.upper = r.problem.ColumnBounds(v)
+		d.cost = r.sense * r.problem.Cost[v]
 	}
-	if upper >= r.far && lower < r.far {
-		upper = infinity
-	}
-	if r.side(v) == rows {
-		return linear(levels, lower, 0, upper).conjugate()
-	}
-	return linear(levels, lower, r.sense*r.problem.Cost[v], upper)
+	return d
 }
 
-// Relaxed reports whether a bound may have been left out.
-func (r *Reduced) Relaxed() bool { return r.relaxed }
-
-func (r *Reduced) side(v int32) int {
-	if int(v) < r.a.Cols {
-		return columns
+// Side returns the side of a line.
+func (r *Reduced) Side(v int32) int {
+	if int(v) < r.A.Cols {
+		return Columns
 	}
-	return rows
+	return Rows
 }
 
-func (r *Reduced) store(c curve) span {
-	r.levels = append(r.levels, c.levels...)
-	return span{len(r.levels) - len(c.levels), uint8(len(c.levels)), c.flatFirst}
+func (r *Reduced) store(c Curve) span {
+	start := len(r.levels)
+	r.levels = append(r.levels, c.Levels...)
+	return spanOf(start, c)
 }
 
-func (r *Reduced) stored(s span) curve {
-	return curve{r.levels[s.start : s.start+int(s.count)], s.flatFirst}
+func (r *Reduced) stored(s span) Curve {
+	return Curve{r.levels[s.start : s.start+s.kind/2], s.kind&1 != 0}
 }
 
-func (r *Reduced) curve(v int32) curve { return r.stored(r.curves[v]) }
+// Curve returns the curve of a line.
+func (r *Reduced) Curve(v int32) Curve { return r.stored(r.curves[v]) }
+
+// Moves reports whether a line is on a flat piece.
+func (r *Reduced) Moves(v int32) bool { return (uint32(r.Piece[v])^r.curves[v].kind)&1 != 0 }
+
+// boxed is Boxed of a line's curve, which it need not read.
+func (r *Reduced) boxed(v int32) bool { return r.curves[v].kind&3 == 2 }
+
+// Linear is that of a line's curve, which it mostly need not read.
+func (r *Reduced) Linear(v int32) bool { return r.curves[v].kind&3 == 3 && r.Curve(v).Linear() }
+
+// Rooms sets dst to how far the outputs of some resting lines are inside their pieces, over the lines' lengths. That is
+// negative outside.
+func (r *Reduced) Rooms(dst []float64, lines []int32) {
+	levels, curves, pieces, outputs, lengths := r.levels, r.curves, r.Piece, r.Output, r.Lengths
+	for k, v := range lines {
+		s, piece, room := curves[v], uint32(pieces[v]), infinity
+		if piece > 0 {
+			room = outputs[v] - levels[s.start+piece-1]
+		}
+		if piece+1 < s.kind/2 {
+			if above := levels[s.start+piece+1] - outputs[v]; !(above >= room) {
+				room = above
+			}
+		}
+		dst[k] = room / lengths[v]
+	}
+}
+
+// Renumbered reports whether the lines have other numbers than in the model.
+func (r *Reduced) Renumbered() bool { return r.substitution != nil }
+
+// IsRemoved reports whether a line is out of the matrix.
+func (r *Reduced) IsRemoved(v int32) bool { return r.removed[v] }
+
+// Override gives some lines copies of their curves, which the caller may change until it calls restore.
+func (r *Reduced) Override(lines []int32) (restore func()) {
+	spans, size := make([]span, len(lines)), len(r.levels)
+	for k, v := range lines {
+		spans[k], r.curves[v] = r.curves[v], r.store(r.Curve(v))
+	}
+	return func() {
+		for k, v := range lines {
+			r.curves[v] = spans[k]
+		}
+		r.levels = r.levels[:size]
+	}
+}
 
 // tidy drops the removed lines from the lists of those that are left.
 func (r *Reduced) tidy() {
-	for side, lines := range r.left {
+	for side, lines := range r.Lines {
 		kept := lines[:0]
 		for _, v := range lines {
 			if !r.removed[v] {
 				kept = append(kept, v)
 			}
 		}
-		r.left[side] = kept
+		r.Lines[side] = kept
 	}
 }
 
+// Steps returns how many batches of reductions there are.
+func (r *Reduced) Steps() int { return len(r.steps) }
+
 // Removed returns how many rows and columns presolve took out of the matrix.
 func (r *Reduced) Removed() (rowCount, columnCount int) {
-	a := &r.a
+	a := &r.A
 	if r.substitution != nil {
 		a = &r.substitution.a
 	}
-	return a.Rows - len(r.left[rows]), a.Cols - len(r.left[columns])
+	return a.Rows - len(r.Lines[Rows]), a.Cols - len(r.Lines[Columns])
 }

@@ -6,8 +6,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/planted"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/presolve"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/planted"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/host/verify"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
@@ -20,16 +21,16 @@ func TestObjectivesAndBasesTranslate(t *testing.T) {
 		p := planted.Model(seed, planted.Structures)
 		rows, cols := p.Dims()
 		solve := func(basis *model.Basis) (solution model.Solution, objective float64, pivots int) {
-			r := presolve.Reduce(t.Context(), p, colmajor.View(p.A, rows, cols), presolve.Options{
-				Threads: 1, Admit: func(int, int) error { return nil },
+			r := presolve.Reduce(t.Context(), p, colmajor.View(p.A, rows, cols), 1)
+			solution, err := r.Run(t.Context(), basis, func() (presolve.Ending, error) {
+				return r.Solve(r.Lines, func(core *lp.Core) (model.Solution, error) {
+					opts := &engine.Options{NoPresolve: true, Basis: core.Basis, Threads: 1}
+					got, err := engine.Solve(t.Context(), core.Whole(), opts)
+					require.NoError(t, err)
+					objective, pivots = core.Objective(got.Objective), got.Iterations
+					return got.Solution, nil
+				})
 			})
-			for core := range r.Cores(t.Context(), basis, false) {
-				opts := &engine.Options{NoPresolve: true, Basis: core.Basis, Threads: 1}
-				got, err := engine.Solve(t.Context(), core.Problem, opts)
-				require.NoError(t, err)
-				core.Solution, objective, pivots = &got.Solution, core.Sense*got.Objective+core.Offset(), got.Iterations
-			}
-			solution, err := r.Postsolve()
 			require.NoError(t, err)
 			_, err = verify.Solution(p, &solution, verify.Tolerances{})
 			require.NoError(t, err, seed)

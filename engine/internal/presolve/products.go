@@ -8,15 +8,15 @@ import (
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
 
-// multiply sets the outputs of some lines of one side from the inputs of the other side.
-func (r *Reduced) multiply(output, input []float64, side int, lines []int32) {
+// Multiply sets the outputs of some lines of one side from the inputs of the other side.
+func (r *Reduced) Multiply(output, input []float64, side int, lines []int32) {
 	if len(lines) == 0 {
 		return
 	}
-	if side == columns {
-		r.prices(output, input[r.a.Cols:], lines)
+	if side == Columns {
+		r.prices(output, input[r.A.Cols:], lines)
 	} else {
-		r.activities(output, input[:r.a.Cols], lines)
+		r.activities(output, input[:r.A.Cols], lines)
 	}
 }
 
@@ -24,79 +24,151 @@ func (r *Reduced) multiply(output, input []float64, side int, lines []int32) {
 func partsFor(entries int) int { return min(64, 1+2*entries/simd.SharedEntries) }
 
 func (r *Reduced) prices(output, w []float64, lines []int32) {
-	var used []int32
-	for i, x := range w {
-		if x != 0 {
+	if r.pricesByRows(output, w, lines) {
+		return
+	}
+	used := []int32{}
+	for i := 0; i < len(w) && 12*len(used) < len(w); i++ {
+		if w[i] != 0 {
 			used = append(used, int32(i))
 		}
 	}
-	few := 12*len(used) < len(w) // then most cache lines of a dense column are not needed
-	parts := partsFor(len(lines) * min(len(w), 8*len(used), 1+len(r.a.Values())/r.a.Cols))
+	parts := partsFor(len(lines) * min(len(w), 12*len(used), 1+len(r.A.Values())/r.A.Cols))
+	if 12*len(used) >= len(w) {
+		used = nil // or else most cache lines of a dense column are not needed
+	}
 	simd.Spread(r.threads, parts, func(part int) {
 		for _, j := range lines[part*len(lines)/parts : (part+1)*len(lines)/parts] {
-			col, sum := r.a.Col(int(j)), 0.0
-			if col.Index == nil && few {
-				for _, i := range used {
-					sum += col.Value[i] * w[i]
-				}
-			} else {
-				sum = dot(col, w)
-			}
-			output[j] = -sum
+			index, values := r.A.Line(int(j))
+			output[j] = -dot(index, values, w, used)
 		}
 	})
 }
 
-func dot(col colmajor.Column, w []float64) (sum float64) {
-	const block = simd.Block
-	for first := 0; first < len(col.Value); first += block {
-		values, part := col.Value[first:min(first+block, len(col.Value))], 0.0
-		if col.Index == nil {
-			part = simd.Dot(values, w[first:])
-		} else {
-			for k, i := range col.Index[first:][:len(values)] {
-				part += values[k] * w[i]
+// pricesByRows is prices for columns so short that a call for each would cost more than its entries. It reports whether
+// it applies.
+func (r *Reduced) pricesByRows(output, w []float64, lines []int32) bool {
+	const short, repaid, band = 64, 2, 1024
+	a := &r.A
+	if !a.IsDense() || a.Rows > short || a.Cols < band || 4*len(lines) < a.Cols {
+		return false
+	}
+	if r.pricings++; r.pricings < repaid {
+		return false
+	}
+	if r.byRows.Data == nil {
+		r.byRows = colmajor.New(a.Cols, a.Rows)
+		colmajor.Transpose(r.byRows.Data, a.Cols, a.Values(), a.Cols, a.Rows, a.Rows)
+	}
+	var sums [band]float64
+	for len(lines) > 0 {
+		top := int(lines[0])
+		sum := simd.Combination{Dst: sums[:min(band, a.Cols-top)]}
+		clear(sum.Dst)
+		for i, weight := range w[:a.Rows] {
+			sum.Subtract(r.byRows.Col(i)[top:], weight)
+		}
+		sum.Flush()
+		for ; len(lines) > 0 && uint(int(lines[0])-top) < band; lines = lines[1:] {
+			output[lines[0]] = sums[int(lines[0])-top]
+		}
+	}
+	return true
+}
+
+// dot returns the product of a column with w, whose nonzeros are listed unless that list is nil.
+func dot(index []int32, values, w []float64, used []int32) (sum float64) {
+	const block, short = simd.Block, 128 // in a short column the search for runs costs more than they save
+	if index != nil && len(index) < short && !colmajor.MostlyRun(index) {
+		return indexedDot(index, values, w)
+	}
+	for from, end, top := 0, 0, 0; from < len(values); from = end {
+		if end, top = colmajor.Cut(index, values, from); top >= 0 && used != nil {
+			sum += listedDot(values[from:end], top, w, used)
+			continue
+		}
+		for first := from; first < end; first += block {
+			if some := values[first:min(first+block, end)]; top >= 0 {
+				sum += simd.Dot(some, w[top+first-from:])
+			} else {
+				sum += indexedDot(index[first:][:len(some)], some, w)
 			}
 		}
-		sum += part
 	}
 	return sum
 }
 
+// listedDot is dot for the entries from the row top on.
+func listedDot(run []float64, top int, w []float64, used []int32) (sum float64) {
+	if top > 0 {
+		skip, _ := slices.BinarySearch(used, int32(top))
+		used = used[skip:]
+	}
+	for _, i := range used {
+		if uint(int(i)-top) >= uint(len(run)) {
+			break
+		}
+		sum += run[int(i)-top] * w[i]
+	}
+	return sum
+}
+
+func indexedDot(index []int32, values, w []float64) float64 {
+	var even, odd float64
+	values = values[:len(index)]
+	for k := 1; k < len(index); k += 2 {
+		even, odd = even+values[k-1]*w[index[k-1]], odd+values[k]*w[index[k]]
+	}
+	if last := len(index) - 1; last&1 == 0 {
+		even += values[last] * w[index[last]]
+	}
+	return even + odd
+}
+
 func (r *Reduced) activities(output, x []float64, lines []int32) {
 	if r.scratch == nil {
-		r.scratch = make([]float64, r.a.Rows)
+		r.scratch = make([]float64, 2*r.A.Rows)
 	}
-	sums := r.scratch
+	sums, parted := r.scratch[:r.A.Rows], r.scratch[r.A.Rows:]
 	clear(sums)
-	var dense []int32
+	dense := r.dense[:0]
 	for j, value := range x {
 		if value == 0 {
 			continue
 		}
-		col := r.a.Col(j)
-		if col.Index == nil {
+		index, values := r.A.Line(j)
+		if index == nil {
 			dense = append(dense, int32(j))
 		}
-		for k, i := range col.Index {
-			sums[i] += col.Value[k] * value
+		for from := 0; from < len(index); {
+			end, top := colmajor.Cut(index, values, from)
+			if top >= 0 {
+				simd.Subtract(sums[top:][:end-from], values[from:], -value)
+			} else {
+				for k, i := range index[from:end] {
+					sums[i] += values[from+k] * value
+				}
+			}
+			from = end
 		}
 	}
+	r.dense = dense
 	const band = 512 // rows, a whole number of vectors: each sum is then the same however the rows are shared
-	bands := (r.a.Rows + band - 1) / band
-	parts := min(bands, r.threads, partsFor(len(dense)*r.a.Rows))
+	bands := (r.A.Rows + band - 1) / band
+	parts := min(bands, r.threads, partsFor(len(dense)*r.A.Rows))
 	simd.Spread(r.threads, parts, func(part int) {
-		top, end := part*bands/parts*band, min(r.a.Rows, (part+1)*bands/parts*band)
-		sum := simd.Combination{Dst: make([]float64, end-top)}
+		top, end := part*bands/parts*band, min(r.A.Rows, (part+1)*bands/parts*band)
+		sum := simd.Combination{Dst: parted[top:end]}
 		for some := range slices.Chunk(dense, simd.Block) {
 			for _, j := range some {
-				sum.Subtract(r.a.Col(int(j)).Value[top:end], -x[j])
+				_, values := r.A.Line(int(j))
+				sum.Subtract(values[top:end], -x[j])
 			}
 			sum.MoveTo(sums[top:end])
 		}
 	})
 	for _, v := range lines {
-		output[v] = sums[int(v)-r.a.Cols]
+		output[v] = sums[int(v)-r.A.Cols]
 	}
 }
 
@@ -121,19 +193,22 @@ func (r *Reduced) preciseOutputs(side int, lines []int32, inputs []float64) []pr
 			continue
 		}
 		if sums == nil {
-			sums, w = make([]precise, len(r.curves)), make([]float64, r.a.Rows)
+			sums, w = make([]precise, len(r.curves)), make([]float64, r.A.Rows)
 		}
-		if side == rows {
-			w[int(v)-r.a.Cols] = inputs[k]
+		if side == Rows {
+			w[int(v)-r.A.Cols] = inputs[k]
 			continue
 		}
-		for i, x := range r.a.Col(int(v)).All() {
-			sums[r.a.Cols+i].add(x, inputs[k])
+		for i, x := range r.A.Col(int(v)).All() {
+			sums[r.A.Cols+i].add(x, inputs[k])
 		}
 	}
-	if side == rows && sums != nil {
-		for _, j := range r.left[columns] {
-			for i, x := range r.a.Col(int(j)).All() {
+	if side == Rows && sums != nil {
+		for j := range r.A.Cols {
+			if r.removed[j] {
+				continue
+			}
+			for i, x := range r.A.Col(j).All() {
 				if w[i] != 0 {
 					sums[j].add(-x, w[i])
 				}

@@ -3,117 +3,98 @@ package presolve
 import (
 	"context"
 	"errors"
-	"iter"
+	"slices"
+	"sync"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
-// Task is a core for the simplex method. Its storage is used again for the next.
-type Task struct {
-	Problem *model.Problem
-	Basis   *model.Basis // nil for the slack basis
-	Whole   bool         // it is not a working set
-
-	// Offset returns what the model's objective adds to the core's, and Sense what it multiplies that by.
-	Offset func() float64
-	Sense  float64
-
-	Solution *model.Solution // for the caller to set
-}
-
-// Cores yields the core, or with sift set a series of working sets and perhaps then the core. Unless the basis is nil,
-// it has the model's size and is where to start. Postsolve must follow.
-func (r *Reduced) Cores(ctx context.Context, basis *model.Basis, sift bool) iter.Seq[*Task] {
-	return func(yield func(*Task) bool) {
-		if r.substitution != nil {
-			basis = r.substitution.redo(basis)
-		}
-		r.start(basis)
-		s := &search{core: core{Reduced: r}, ctx: ctx, yield: yield, warm: basis != nil, sifts: sift}
-		if r.end, r.err = s.run(); r.err == nil && r.end.status == model.Unbounded && !r.end.feasible {
-			ray := r.end
-			if r.end, r.err = s.runWithoutCosts(); r.end.status == model.Optimal {
-				r.end = ray
-			}
-		}
-	}
-}
-
-// search is one call of Cores.
-type search struct {
-	core
-	ctx         context.Context
-	yield       func(*Task) bool
-	storage     []float64
-	warm, sifts bool
-}
-
-// ending is how a solve of some lines ended, in the terms of the model: Unbounded means that there is a ray.
-type ending struct {
-	status    model.Status
+// Ending is how a solve of some lines ended, in the terms of the model: Unbounded means that there is a ray.
+type Ending struct {
+	Status    model.Status
+	Side      int // whose inputs the certificate moves
+	Direction []float64
 	feasible  bool // for Unbounded: the point is known to be
-	side      int
-	direction []float64
 }
 
-func (s *search) run() (ending, error) {
-	if s.sifts {
-		if end, settled, err := s.sift(); settled || err != nil {
-			return end, err
+// Run has search move the point to the answer, by calls of Solve, and returns the model's solution, which is not
+// verified. Unless the basis is nil, it has the model's size and is where to start. After a failure the solution is
+// where the search stopped, or empty if that reached no basis.
+func (r *Reduced) Run(ctx context.Context, basis *model.Basis, search func() (Ending, error)) (model.Solution, error) {
+	r.ctx = ctx
+	defer func() { r.ctx = context.Background() }()
+	if r.substitution != nil {
+		basis = r.substitution.redo(basis)
+	}
+	r.start(basis)
+	end, err := search()
+	if err == nil && end.Status == model.Unbounded && !end.feasible {
+		ray := end
+		if end, err = r.withoutCosts(search); end.Status == model.Optimal {
+			end = ray
 		}
 	}
-	return s.solve(s.left, true)
+	if err != nil {
+		if _, failed := errors.AsType[lp.Failure](err); !failed || !r.Warm {
+			return model.Solution{}, err
+		}
+		end = Ending{Status: lp.StatusOf(err)}
+	}
+	return r.postsolve(end), err
 }
 
-// solve solves the core of some lines, and moves the point to its answer.
-func (s *search) solve(lines [2][]int32, whole bool) (ending, error) {
-	if err := s.ctx.Err(); err != nil {
-		for side, lines := range s.left {
-			s.multiply(s.output, s.input, side, lines)
-		}
-		if errors.Is(err, context.DeadlineExceeded) {
-			return ending{status: model.TimeLimit}, nil
-		}
-		return ending{status: model.Interrupted}, nil
-	}
-	s.layOut(lines)
-	if err := s.admit(len(s.lp.RowLower), len(s.lp.Cost)); err != nil {
-		return ending{}, err
-	}
-	s.storage = s.fill(s.storage)
-	task := &Task{Problem: &s.lp, Whole: whole, Offset: s.offset, Sense: s.objectiveSense()}
-	if s.warm {
-		task.Basis = s.basis()
-	}
-	if !s.yield(task) {
-		return ending{}, errors.New("a core was left unsolved")
-	}
-	solution := task.Solution
-	s.take(solution)
-	s.warm = true
-	end := ending{status: solution.Status, feasible: whole && !s.Dual()}
-	if end.status == model.Infeasible || end.status == model.Unbounded {
-		end.side, end.direction = s.direction(solution)
-		end.status = [...]model.Status{columns: model.Unbounded, rows: model.Infeasible}[end.side]
-	}
-	return end, nil
-}
+// Stopped returns the failure of a search whose context has ended, and otherwise nil.
+func (r *Reduced) Stopped() error { return lp.Stopped(r.ctx) }
 
-// runWithoutCosts looks for a feasible point, which a ray needs and the dual does not give.
-func (s *search) runWithoutCosts() (ending, error) {
-	levels := s.levels
-	defer func() { s.levels = levels }()
-	s.levels = append([]float64(nil), levels...)
-	for side, lines := range s.left {
+// withoutCosts looks for a feasible point, which a ray needs and neither the dual nor a working set gives.
+func (r *Reduced) withoutCosts(search func() (Ending, error)) (Ending, error) {
+	defer r.Override(slices.Concat(r.Lines[:]...))()
+	for side, lines := range r.Lines {
 		for _, v := range lines {
-			c := s.curve(v)
-			for piece := c.first(side == columns); piece < len(c.levels); piece += 2 {
-				c.levels[piece] = 0
+			c := r.Curve(v)
+			for piece := c.First(side == Columns); piece < len(c.Levels); piece += 2 {
+				c.Levels[piece] = 0
 			}
-			if side == rows {
-				s.input[v] = 0
+			if side == Rows {
+				r.Input[v] = 0
 			}
 		}
 	}
-	return s.run()
+	return search()
+}
+
+// Solve solves the core of some lines, which are in order, while the others rest, and moves the point to its answer.
+func (r *Reduced) Solve(lines [2][]int32, solve lp.CoreSolver) (Ending, error) {
+	if err := r.Stopped(); err != nil {
+		return Ending{}, err
+	}
+	c := &r.core
+	c.layOut(lines)
+	offset := sync.OnceValue(c.offset)
+	core := &lp.Core{
+		Problem: c.own, Rows: len(c.own.RowLower), Copies: c.copies, Dual: r.Dual(),
+		RowLines: lines[1-r.across], ColumnLines: lines[r.across],
+		Distinct:  c.distinct,
+		Objective: func(objective float64) float64 { return c.objectiveSense()*objective + offset() },
+	}
+	if r.substitution != nil {
+		core.Source = r.substitution
+	}
+	if r.Warm {
+		core.Basis = c.basis()
+	}
+	solution, err := solve(core)
+	if solution.Status == "" {
+		return Ending{}, err
+	}
+	c.take(&solution)
+	r.Warm = true
+	whole := len(lines[Columns])+len(lines[Rows]) == len(r.Lines[Columns])+len(r.Lines[Rows])
+	end := Ending{Status: solution.Status, feasible: whole && !r.Dual()}
+	if end.Status == model.Infeasible || end.Status == model.Unbounded {
+		end.Side, end.Direction = c.direction(&solution)
+		end.Status = [...]model.Status{Columns: model.Unbounded, Rows: model.Infeasible}[end.Side]
+	}
+	return end, err
 }

@@ -4,8 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
 // substitution is the removal of free columns that only name something, such as a residual or a scenario's loss: an
@@ -15,6 +18,8 @@ type substitution struct {
 	from, to    *model.Problem
 	a           colmajor.Compact // of the former
 	definitions []definition
+	defines     []int // by row: the index of its definition, plus one
+	position    []int // of each other row in the new problem
 	rows, cols  []int // those that stay
 }
 
@@ -26,26 +31,25 @@ type definition struct {
 // mostUses is the most entries of a column that is substituted.
 const mostUses = 4
 
-// hasNames reports whether enough short free columns are left to be worth a substitution.
-func (r *Reduced) hasNames() bool {
+// hasShortFreeColumns reports whether enough short free columns are left to be worth a substitution.
+func (r *Reduced) hasShortFreeColumns() bool {
 	count := 0
-	for _, v := range r.left[columns] {
-		if r.census.count[v] <= mostUses && r.curve(v).tight() {
+	for _, v := range r.Lines[Columns] {
+		if r.counts.count[v] <= mostUses && r.Curve(v).Linear() {
 			count++
 		}
 	}
-	return count > 0 && 8*count >= len(r.left[rows])
+	return count > 0 && 8*count >= len(r.Lines[Rows])
 }
 
 // substitute chooses definitions that do not use each other, and returns nil if there are none.
 func (r *Reduced) substitute() *substitution {
 	const leastPivot = 0.01 // of the column's largest entry
-	s := &substitution{from: r.problem, a: r.a}
-	defines, used := make([]int, r.a.Rows), make([]bool, r.a.Rows) // a definition's index is one too high
-	for j := range r.a.Cols {
-		var storage [3]float64
+	s := &substitution{from: r.problem, a: r.A}
+	defines, used := make([]int, r.A.Rows), make([]bool, r.A.Rows) // a definition's index is one too high
+	for j := range r.A.Cols {
 		d, entries, largest := definition{column: j}, 0, 0.0
-		for i, x := range r.a.Col(j).All() {
+		for i, x := range r.A.Col(j).All() {
 			if entries++; entries > mostUses || defines[i] > 0 {
 				largest = infinity
 				break
@@ -55,11 +59,11 @@ func (r *Reduced) substitute() *substitution {
 			}
 			largest = max(largest, math.Abs(x))
 		}
-		if math.Abs(d.entry) <= leastPivot*largest || !r.original(int32(j), storage[:0]).tight() {
+		if math.Abs(d.entry) <= leastPivot*largest || r.ends[j] != 0 {
 			s.cols = append(s.cols, j)
 			continue
 		}
-		for i := range r.a.Col(j).All() {
+		for i := range r.A.Col(j).All() {
 			used[i] = true
 		}
 		s.definitions = append(s.definitions, d)
@@ -68,38 +72,29 @@ func (r *Reduced) substitute() *substitution {
 	if len(s.definitions) == 0 {
 		return nil
 	}
-	if s.state(defines); s.to.Validate() != nil {
+	s.defines, s.position = defines, make([]int, len(defines))
+	for i, d := range defines {
+		if s.position[i] = len(s.rows); d == 0 {
+			s.rows = append(s.rows, i)
+		}
+	}
+	if s.to = (&model.Problem{A: s.matrix()}); !s.update(s.from) || s.to.Validate() != nil {
 		return nil // a product overflowed
 	}
 	return s
 }
 
-// state makes the new problem.
-func (s *substitution) state(defines []int) {
-	p, position := s.from, make([]int, s.a.Rows)
-	s.to = &model.Problem{Maximize: p.Maximize, Offset: p.Offset}
-	for i, d := range defines {
-		if position[i] = len(s.rows); d == 0 {
-			lower, upper := p.RowBounds(i)
-			s.rows, s.to.RowLower, s.to.RowUpper = append(s.rows, i), append(s.to.RowLower, lower), append(s.to.RowUpper, upper)
+// pass passes on an amount in a defining row to the rows that use its column.
+func (s *substitution) pass(d definition, amount float64, add func(row int, value float64)) {
+	for i, x := range s.a.Col(d.column).All() {
+		if i != d.row {
+			add(s.position[i], -x*(amount/d.entry))
 		}
 	}
-	// uses passes on an amount in a defining row to the rows that use its column, and returns what it costs.
-	uses := func(d definition, amount float64, add func(row int, value float64)) float64 {
-		for i, x := range s.a.Col(d.column).All() {
-			if i != d.row {
-				add(position[i], -x*(amount/d.entry))
-			}
-		}
-		return -p.Cost[d.column] * (amount / d.entry)
-	}
-	for _, d := range s.definitions {
-		bound, _ := p.RowBounds(d.row)
-		s.to.Offset -= uses(d, bound, func(i int, shift float64) {
-			s.to.RowLower[i], s.to.RowUpper[i] = s.to.RowLower[i]+shift, s.to.RowUpper[i]+shift
-		})
-	}
-	s.to.Cost, s.to.Lower, s.to.Upper = pick(p.Cost, s.cols), make([]float64, len(s.cols)), make([]float64, len(s.cols))
+}
+
+// matrix returns that of the new problem.
+func (s *substitution) matrix() mat.Matrix {
 	entries, touched := make([]tally, len(s.rows)), []int(nil)
 	enter := func(i int, value float64) {
 		entries[i].add(value)
@@ -107,13 +102,11 @@ func (s *substitution) state(defines []int) {
 	}
 	a := colmajor.Collect(len(s.rows), len(s.cols), func(add func(i, j int, value float64)) {
 		for k, j := range s.cols {
-			var cost tally
-			cost.add(p.Cost[j])
 			for i, x := range s.a.Col(j).All() {
-				if defines[i] == 0 {
-					enter(position[i], x)
+				if s.defines[i] == 0 {
+					enter(s.position[i], x)
 				} else {
-					cost.add(uses(s.definitions[defines[i]-1], x, enter))
+					s.pass(s.definitions[s.defines[i]-1], x, enter)
 				}
 			}
 			slices.Sort(touched)
@@ -123,11 +116,45 @@ func (s *substitution) state(defines []int) {
 				}
 				entries[i] = tally{}
 			}
-			s.to.Lower[k], s.to.Upper[k] = p.ColumnBounds(j)
-			s.to.Cost[k], touched = cost.value(), touched[:0]
+			touched = touched[:0]
 		}
 	})
-	s.to.A = a.Gonum()
+	return a.Gonum()
+}
+
+// update gives the new problem the costs and bounds that follow from those of p. It reports whether the definitions
+// hold in p, and nothing overflows.
+func (s *substitution) update(p *model.Problem) bool {
+	to := &model.Problem{
+		Maximize: p.Maximize, Offset: p.Offset, A: s.to.A,
+		RowLower: make([]float64, len(s.rows)), RowUpper: make([]float64, len(s.rows)),
+		Cost: make([]float64, len(s.cols)), Lower: make([]float64, len(s.cols)), Upper: make([]float64, len(s.cols)),
+	}
+	s.from, s.to = p, to
+	for k, i := range s.rows {
+		to.RowLower[k], to.RowUpper[k] = p.RowBounds(i)
+	}
+	ok, prices := true, make([]float64, s.a.Rows)
+	for _, d := range s.definitions {
+		bound, other := p.RowBounds(d.row)
+		lower, upper := p.ColumnBounds(d.column)
+		ok = ok && bound == other && lower == -infinity && upper == infinity
+		prices[d.row] = p.Cost[d.column] / d.entry
+		to.Offset += prices[d.row] * bound
+		s.pass(d, bound, func(i int, shift float64) {
+			to.RowLower[i], to.RowUpper[i], ok = to.RowLower[i]+shift, to.RowUpper[i]+shift, ok && number.Finite(shift)
+		})
+	}
+	for k, j := range s.cols {
+		var cost tally
+		cost.add(p.Cost[j])
+		for i, x := range s.a.Col(j).All() {
+			cost.add(-prices[i] * x)
+		}
+		to.Lower[k], to.Upper[k] = p.ColumnBounds(j)
+		to.Cost[k], ok = cost.value(), ok && number.Finite(cost.sum)
+	}
+	return ok && number.Finite(to.Offset)
 }
 
 // tally is a sum that is zero if its terms cancel but for rounding.

@@ -1,21 +1,22 @@
 package simd
 
+import "github.com/gpusimplex/gpusimplex/internal/memory"
+
 // Arena hands out aligned zeros from storage that it keeps, so that a series of small models does not pay the system
 // for fresh pages each time. A nil Arena allocates.
 type Arena struct {
 	storage     []float64
 	used, dirty int
 	asked       int // since the last Reset
+	models      int // that it has served: it keeps nothing for the first two, as there may be no more
 }
 
 // mostArena is the most entries that an Arena keeps. Beside the work on a larger model, allocating costs little.
 const mostArena = 1 << 22
 
-// Reset takes back all that was handed out. The storage grows if it was too small.
+// Reset takes back all that was handed out.
 func (a *Arena) Reset() {
-	if a.dirty = max(a.dirty, a.used); a.asked > len(a.storage) && len(a.storage) < mostArena {
-		a.storage, a.dirty = Aligned(min(max(4*a.asked, 1<<20), mostArena)), 0
-	}
+	a.dirty, a.models = max(a.dirty, a.used), a.models+min(a.asked, 1)
 	a.used, a.asked = 0, 0
 }
 
@@ -26,10 +27,15 @@ func (a *Arena) Take(n int) []float64 {
 	}
 	size := roundUp(n, 8)
 	if a.asked += size; a.used+size > len(a.storage) {
-		return Aligned(n)
+		if a.models < 2 || a.asked > mostArena {
+			return Aligned(n)
+		}
+		a.storage, a.used, a.dirty = Aligned(min(3*a.asked, mostArena)), 0, 0
 	}
 	data := a.storage[a.used : a.used+n : a.used+n]
-	clear(data[:max(0, min(n, a.dirty-a.used))])
+	stale := max(0, min(n, a.dirty-a.used))
+	clear(data[:stale])
+	memory.Populate(data[stale:])
 	a.used += size
 	return data
 }

@@ -1,9 +1,6 @@
 package simd
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // Terms is the sum of the rank-one matrices Left[k] Right[k]'. The vectors of Left are padded like a Matrix's columns.
 type Terms struct{ Left, Right [][]float64 }
@@ -23,7 +20,6 @@ type Folder struct {
 	parts   int
 	columns []int     // the offsets in c.Data of the columns to update
 	right   []float64 // their entries of Right, packed
-	used    []uint64  // for each column, the union of its entries' bits
 }
 
 // workspace holds one band of Left, packed.
@@ -36,25 +32,34 @@ const (
 	// bandEntries is the size of a packed band, which must stay in the second-level cache.
 	bandEntries = 32 << 10
 
+	// Fewer terms than leastDepth get no longer band, since it would push the matrix out of that cache.
+	leastDepth = 32
+
 	// sharedWork is the number of multiplications from which a fold is worth sharing.
 	sharedWork = 1 << 19
 )
 
-// NewFolder returns a Folder for matrices of at most size rows and columns, and at most the given number of terms.
-func NewFolder(arena *Arena, team *Team, size, terms int) *Folder {
-	return newFolder(paths[0], arena, team, size, terms)
+// NewFolder returns a Folder that works on a team. Reserve must follow.
+func NewFolder(team *Team) *Folder { return newFolder(*widest(), team) }
+
+func newFolder(p path, team *Team) *Folder {
+	return &Folder{path: p, team: team, members: make([]workspace, team.Size())}
 }
 
-func newFolder(p path, arena *Arena, team *Team, size, terms int) *Folder {
-	size, terms = Padded(size), roundUp(terms, unroll)
-	f := &Folder{
-		path: p, team: team, members: make([]workspace, team.Size()),
-		columns: make([]int, size), right: arena.Take(size * terms), used: make([]uint64, size),
+// Reserve makes room for folds of up to so many rows, columns and terms.
+func (f *Folder) Reserve(rows, cols, terms int) {
+	room := func(storage []float64, size int) []float64 {
+		if size > len(storage) {
+			return Aligned(max(size, 2*len(storage)))
+		}
+		return storage
 	}
+	rows, cols, terms = Padded(rows), Padded(cols), roundUp(terms, unroll)
+	f.columns, f.right = slices.Grow(f.columns[:0], cols), room(f.right, cols*terms)
 	for k := range f.members {
-		f.members[k] = workspace{arena.Take(min(size*terms, bandEntries+Align*terms)), make([]int, size/p.height)}
+		w := &f.members[k]
+		w.left, w.tops = room(w.left, min(rows*terms, bandEntries+Align*terms)), slices.Grow(w.tops[:0], rows/f.height)
 	}
-	return f
 }
 
 // Fold adds sign times the terms to c. With lower set, the entries above the diagonal may or may not be updated.
@@ -64,7 +69,7 @@ func (f *Folder) Fold(c *Matrix, sign float64, terms Terms, lower bool) {
 	}
 	f.c, f.left, f.lower, f.depth = c, terms.Left, lower, roundUp(len(terms.Left), unroll)
 	f.packRight(terms.Right, sign)
-	parts := (c.Rows*f.depth + bandEntries - 1) / bandEntries
+	parts := (c.Rows*max(f.depth, leastDepth) + bandEntries - 1) / bandEntries
 	if size := f.team.Size(); size > 1 && c.Rows*len(f.columns)*f.depth >= sharedWork {
 		if parts = roundUp(parts, size); lower {
 			parts = max(parts, 4*size) // the bands of a triangle differ in length
@@ -76,39 +81,55 @@ func (f *Folder) Fold(c *Matrix, sign float64, terms Terms, lower bool) {
 }
 
 func (f *Folder) packRight(right [][]float64, sign float64) {
-	used := f.used[:f.c.Cols]
-	clear(used)
-	for _, vector := range right {
-		for j, x := range vector[:len(used)] {
-			used[j] |= math.Float64bits(x) << 1 // without the sign, as -0 is zero
-		}
-		if !slices.Contains(used, 0) {
-			break
-		}
-	}
 	f.columns = f.columns[:0]
-	for j, bits := range used {
-		if bits != 0 {
-			f.columns = append(f.columns, j)
+	for j := range f.c.Cols {
+		for k := len(right) - 1; k >= 0; k-- { // a pivot erases only from the terms before it
+			if right[k][j] != 0 {
+				f.columns = append(f.columns, j)
+				break
+			}
 		}
 	}
 	for first := 0; first < len(f.columns); first += f.width {
 		packed := f.right[first*f.depth:][:f.width*f.depth]
 		group := f.columns[first:min(first+f.width, len(f.columns))]
+		if len(group) == f.width && group[len(group)-1]-group[0] == len(group)-1 {
+			interleave(packed, right, group[0], f.width)
+			continue
+		}
 		clear(packed)
 		for k, vector := range right {
 			row := packed[k*f.width:][:len(group)]
 			for at, j := range group {
-				row[at] = sign * vector[j]
+				row[at] = vector[j]
 			}
 		}
 	}
 	for len(f.columns)%f.width != 0 {
 		f.columns = append(f.columns, f.c.Cols)
 	}
+	if sign != 1 {
+		Scale(f.right[:len(f.columns)*f.depth], sign, 0)
+	}
 	for at := range f.columns {
 		f.columns[at] *= f.c.Stride
 	}
+}
+
+// interleave fills dst with so many entries of one vector after another, from the first on, and then with zeros. The
+// count is even.
+func interleave(dst []float64, vectors [][]float64, first, count int) {
+	for _, vector := range vectors {
+		src := vector[first:][:count]
+		for ; len(src) >= 4; src, dst = src[4:], dst[4:] {
+			four := [4]float64(src) // which needs no call
+			*(*[4]float64)(dst) = four
+		}
+		if len(src) > 0 {
+			dst[0], dst[1], dst = src[0], src[1], dst[2:]
+		}
+	}
+	clear(dst)
 }
 
 // Do folds one band of rows, the lowest first.
@@ -130,11 +151,7 @@ func (f *Folder) packLeft(w *workspace, first, end int) (left []float64, tops []
 	tops = w.tops[:0]
 	for top := first; top < end; top += f.height {
 		packed := w.left[len(tops)*f.height*f.depth:][:f.height*f.depth]
-		for k, vector := range f.left {
-			copy(packed[k*f.height:], vector[top:top+f.height])
-		}
-		clear(packed[len(f.left)*f.height:])
-		if slices.ContainsFunc(packed, func(x float64) bool { return x != 0 }) {
+		if interleave(packed, f.left, top, f.height); slices.ContainsFunc(packed, func(x float64) bool { return x != 0 }) {
 			tops = append(tops, top)
 		}
 	}

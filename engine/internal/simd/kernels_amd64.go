@@ -11,58 +11,67 @@ func tilesAVX2(c []float64, columns []int, tops []int, a []float64, b []float64)
 func tilesAVX512(c []float64, columns []int, tops []int, a []float64, b []float64)
 
 //go:noescape
-func subtract1AVX2(dst []float64, a []float64, wa float64)
+func panelsAVX2(c []float64, stride int, a []float64, b []float64, depth int, sign float64)
 
 //go:noescape
-func subtract4AVX2(dst []float64, a []float64, b []float64, c []float64, d []float64, wa float64, wb float64, wc float64, wd float64)
+func panelsAVX512(c []float64, stride int, a []float64, b []float64, depth int, sign float64)
 
 //go:noescape
-func dotAVX2(a []float64, b []float64) float64
+func packAsm(dst []float64, stride int, x []float64, factor float64)
 
 //go:noescape
-func scaleAVX2(x []float64, factor float64, drop float64)
+func subtract1Asm(dst []float64, a []float64, wa float64)
 
 //go:noescape
-func scoresAVX2(dst []float64, value []float64, lower []float64, upper []float64, weight []float64, tolerance float64) float64
+func subtract4Asm(dst []float64, a []float64, b []float64, c []float64, d []float64, wa float64, wb float64, wc float64, wd float64)
 
 //go:noescape
-func ratiosAVX2(dst []float64, value []float64, lower []float64, upper []float64, line []float64, sign float64, pivot float64, tolerance float64) float64
+func dotAsm(a []float64, b []float64) float64
 
 //go:noescape
-func atMostAVX2(dst []int32, x []float64, limit float64) int
+func scaleAsm(x []float64, factor float64, drop float64)
 
 //go:noescape
-func steepenAVX2(weight []float64, w []float64, v []float64, half float64)
+func scoresAsm(dst []float64, value []float64, lower []float64, upper []float64, weight []float64, tolerance float64) float64
 
 //go:noescape
-func projectAVX2(sums *[3]float64, col []float64, u []float64, v []float64, rowU []float64, rowV []float64, rowSquare []float64, weightU float64, weightV float64)
+func ratiosAsm(dst []float64, value []float64, lower []float64, upper []float64, line []float64, sign float64, pivot float64, tolerance float64) float64
 
 //go:noescape
-func raiseAVX2(largest []float64, x []float64, factor float64)
+func atMostAsm(dst []int32, x []float64, limit float64) int
 
 //go:noescape
-func largestAVX2(x []float64, factors []float64) float64
+func steepenAsm(weight []float64, w []float64, v []float64, half float64)
 
 //go:noescape
-func productAVX2(dst []float64, x []float64, factors []float64, factor float64)
+func projectAsm(sums *[3]float64, col []float64, u []float64, v []float64, rowU []float64, rowV []float64, rowSquare []float64, weightU float64, weightV float64)
 
 //go:noescape
-func devexAVX2(weight []float64, v []float64, chosen float64)
+func raiseAsm(largest []float64, x []float64, factor float64)
 
 //go:noescape
-func dots32AVX2(dots *[4]float32, x []float32, a []float32, b []float32, c []float32, d []float32)
+func largestAsm(x []float64, factors []float64) float64
 
 //go:noescape
-func add32AVX2(dst []float32, weights *[4]float32, a []float32, b []float32, c []float32, d []float32)
+func productAsm(dst []float64, x []float64, factors []float64, factor float64)
 
 //go:noescape
-func narrowAVX2(dst []float32, src []float64, scales []float64, factor float64, floor float64, least float64, most float64)
+func devexAsm(weight []float64, v []float64, chosen float64)
 
 //go:noescape
-func measure32AVX2(x []float32) (square float32, zeros int32)
+func dots32Asm(dots *[4]float32, x []float32, a []float32, b []float32, c []float32, d []float32)
 
 //go:noescape
-func addSquares32AVX2(dst []float32, x []float32, factor float32)
+func add32Asm(dst []float32, weights *[4]float32, a []float32, b []float32, c []float32, d []float32)
 
 //go:noescape
-func transpose32AVX2(dst []float32, stride int, src []float32, length int)
+func narrowAsm(dst []float32, src []float64, scales []float64, factor float64, floor float64, least float64, most float64)
+
+//go:noescape
+func measure32Asm(x []float32) (square float32, zeros int32)
+
+//go:noescape
+func addSquares32Asm(dst []float32, x []float32, factor float32)
+
+//go:noescape
+func transpose32Asm(dst []float32, stride int, src []float32, length int)

@@ -440,9 +440,312 @@ terms:
 	VZEROUPPER
 	RET
 
-// func subtract1AVX2(dst []float64, a []float64, wa float64)
+// func panelsAVX2(c []float64, stride int, a []float64, b []float64, depth int, sign float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·panelsAVX2(SB), NOSPLIT, $0-96
+	MOVQ       c_base+0(FP), AX
+	MOVQ       a_base+32(FP), CX
+	MOVQ       b_base+56(FP), DX
+	MOVQ       stride+24(FP), SI
+	MOVQ       depth+80(FP), DI
+	SHLQ       $0x03, SI
+	MOVQ       AX, BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	ADDQ       SI, BX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	ADDQ       SI, BX
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	ADDQ       SI, BX
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	ADDQ       SI, BX
+	VXORPD     Y9, Y9, Y9
+	VXORPD     Y10, Y10, Y10
+	VXORPD     Y11, Y11, Y11
+
+terms:
+	PREFETCHT0   3072(CX)
+	PREFETCHT0   3136(CX)
+	PREFETCHT0   3072(DX)
+	PREFETCHT1   64(DX)
+	VMOVUPD      (CX), Y12
+	VMOVUPD      32(CX), Y13
+	VMOVUPD      64(CX), Y14
+	VBROADCASTSD (DX), Y15
+	VFMADD231PD  Y12, Y15, Y0
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD 8(DX), Y15
+	VFMADD231PD  Y12, Y15, Y3
+	VFMADD231PD  Y13, Y15, Y4
+	VFMADD231PD  Y14, Y15, Y5
+	VBROADCASTSD 16(DX), Y15
+	VFMADD231PD  Y12, Y15, Y6
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD 24(DX), Y15
+	VFMADD231PD  Y12, Y15, Y9
+	VFMADD231PD  Y13, Y15, Y10
+	VFMADD231PD  Y14, Y15, Y11
+	ADDQ         $0x000000c0, CX
+	ADDQ         $0x000000c0, DX
+	DECQ         DI
+	JNZ          terms
+	VBROADCASTSD sign+88(FP), Y12
+	VFMADD213PD  (AX), Y12, Y0
+	VMOVUPD      Y0, (AX)
+	VFMADD213PD  32(AX), Y12, Y1
+	VMOVUPD      Y1, 32(AX)
+	VFMADD213PD  64(AX), Y12, Y2
+	VMOVUPD      Y2, 64(AX)
+	ADDQ         SI, AX
+	VFMADD213PD  (AX), Y12, Y3
+	VMOVUPD      Y3, (AX)
+	VFMADD213PD  32(AX), Y12, Y4
+	VMOVUPD      Y4, 32(AX)
+	VFMADD213PD  64(AX), Y12, Y5
+	VMOVUPD      Y5, 64(AX)
+	ADDQ         SI, AX
+	VFMADD213PD  (AX), Y12, Y6
+	VMOVUPD      Y6, (AX)
+	VFMADD213PD  32(AX), Y12, Y7
+	VMOVUPD      Y7, 32(AX)
+	VFMADD213PD  64(AX), Y12, Y8
+	VMOVUPD      Y8, 64(AX)
+	ADDQ         SI, AX
+	VFMADD213PD  (AX), Y12, Y9
+	VMOVUPD      Y9, (AX)
+	VFMADD213PD  32(AX), Y12, Y10
+	VMOVUPD      Y10, 32(AX)
+	VFMADD213PD  64(AX), Y12, Y11
+	VMOVUPD      Y11, 64(AX)
+	ADDQ         SI, AX
+	VZEROUPPER
+	RET
+
+// func panelsAVX512(c []float64, stride int, a []float64, b []float64, depth int, sign float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·panelsAVX512(SB), NOSPLIT, $0-96
+	MOVQ       c_base+0(FP), AX
+	MOVQ       a_base+32(FP), CX
+	MOVQ       b_base+56(FP), DX
+	MOVQ       stride+24(FP), SI
+	MOVQ       depth+80(FP), DI
+	SHLQ       $0x03, SI
+	MOVQ       AX, BX
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 128(BX)
+	ADDQ       SI, BX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 128(BX)
+	ADDQ       SI, BX
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 128(BX)
+	ADDQ       SI, BX
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 128(BX)
+	ADDQ       SI, BX
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 128(BX)
+	ADDQ       SI, BX
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 128(BX)
+	ADDQ       SI, BX
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 128(BX)
+	ADDQ       SI, BX
+	VXORPD     Z18, Z18, Z18
+	VXORPD     Z19, Z19, Z19
+	VXORPD     Z20, Z20, Z20
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 128(BX)
+	ADDQ       SI, BX
+	VXORPD     Z21, Z21, Z21
+	VXORPD     Z22, Z22, Z22
+	VXORPD     Z23, Z23, Z23
+
+terms:
+	PREFETCHT0   3072(CX)
+	PREFETCHT0   3136(CX)
+	PREFETCHT0   3200(CX)
+	PREFETCHT0   3072(DX)
+	PREFETCHT1   64(DX)
+	VMOVUPD      (CX), Z24
+	VMOVUPD      64(CX), Z25
+	VMOVUPD      128(CX), Z26
+	VBROADCASTSD (DX), Z27
+	VFMADD231PD  Z24, Z27, Z0
+	VFMADD231PD  Z25, Z27, Z1
+	VFMADD231PD  Z26, Z27, Z2
+	VBROADCASTSD 8(DX), Z27
+	VFMADD231PD  Z24, Z27, Z3
+	VFMADD231PD  Z25, Z27, Z4
+	VFMADD231PD  Z26, Z27, Z5
+	VBROADCASTSD 16(DX), Z27
+	VFMADD231PD  Z24, Z27, Z6
+	VFMADD231PD  Z25, Z27, Z7
+	VFMADD231PD  Z26, Z27, Z8
+	VBROADCASTSD 24(DX), Z27
+	VFMADD231PD  Z24, Z27, Z9
+	VFMADD231PD  Z25, Z27, Z10
+	VFMADD231PD  Z26, Z27, Z11
+	VBROADCASTSD 32(DX), Z27
+	VFMADD231PD  Z24, Z27, Z12
+	VFMADD231PD  Z25, Z27, Z13
+	VFMADD231PD  Z26, Z27, Z14
+	VBROADCASTSD 40(DX), Z27
+	VFMADD231PD  Z24, Z27, Z15
+	VFMADD231PD  Z25, Z27, Z16
+	VFMADD231PD  Z26, Z27, Z17
+	VBROADCASTSD 48(DX), Z27
+	VFMADD231PD  Z24, Z27, Z18
+	VFMADD231PD  Z25, Z27, Z19
+	VFMADD231PD  Z26, Z27, Z20
+	VBROADCASTSD 56(DX), Z27
+	VFMADD231PD  Z24, Z27, Z21
+	VFMADD231PD  Z25, Z27, Z22
+	VFMADD231PD  Z26, Z27, Z23
+	ADDQ         $0x000000c0, CX
+	ADDQ         $0x000000c0, DX
+	DECQ         DI
+	JNZ          terms
+	VBROADCASTSD sign+88(FP), Z24
+	VFMADD213PD  (AX), Z24, Z0
+	VMOVUPD      Z0, (AX)
+	VFMADD213PD  64(AX), Z24, Z1
+	VMOVUPD      Z1, 64(AX)
+	VFMADD213PD  128(AX), Z24, Z2
+	VMOVUPD      Z2, 128(AX)
+	ADDQ         SI, AX
+	VFMADD213PD  (AX), Z24, Z3
+	VMOVUPD      Z3, (AX)
+	VFMADD213PD  64(AX), Z24, Z4
+	VMOVUPD      Z4, 64(AX)
+	VFMADD213PD  128(AX), Z24, Z5
+	VMOVUPD      Z5, 128(AX)
+	ADDQ         SI, AX
+	VFMADD213PD  (AX), Z24, Z6
+	VMOVUPD      Z6, (AX)
+	VFMADD213PD  64(AX), Z24, Z7
+	VMOVUPD      Z7, 64(AX)
+	VFMADD213PD  128(AX), Z24, Z8
+	VMOVUPD      Z8, 128(AX)
+	ADDQ         SI, AX
+	VFMADD213PD  (AX), Z24, Z9
+	VMOVUPD      Z9, (AX)
+	VFMADD213PD  64(AX), Z24, Z10
+	VMOVUPD      Z10, 64(AX)
+	VFMADD213PD  128(AX), Z24, Z11
+	VMOVUPD      Z11, 128(AX)
+	ADDQ         SI, AX
+	VFMADD213PD  (AX), Z24, Z12
+	VMOVUPD      Z12, (AX)
+	VFMADD213PD  64(AX), Z24, Z13
+	VMOVUPD      Z13, 64(AX)
+	VFMADD213PD  128(AX), Z24, Z14
+	VMOVUPD      Z14, 128(AX)
+	ADDQ         SI, AX
+	VFMADD213PD  (AX), Z24, Z15
+	VMOVUPD      Z15, (AX)
+	VFMADD213PD  64(AX), Z24, Z16
+	VMOVUPD      Z16, 64(AX)
+	VFMADD213PD  128(AX), Z24, Z17
+	VMOVUPD      Z17, 128(AX)
+	ADDQ         SI, AX
+	VFMADD213PD  (AX), Z24, Z18
+	VMOVUPD      Z18, (AX)
+	VFMADD213PD  64(AX), Z24, Z19
+	VMOVUPD      Z19, 64(AX)
+	VFMADD213PD  128(AX), Z24, Z20
+	VMOVUPD      Z20, 128(AX)
+	ADDQ         SI, AX
+	VFMADD213PD  (AX), Z24, Z21
+	VMOVUPD      Z21, (AX)
+	VFMADD213PD  64(AX), Z24, Z22
+	VMOVUPD      Z22, 64(AX)
+	VFMADD213PD  128(AX), Z24, Z23
+	VMOVUPD      Z23, 128(AX)
+	ADDQ         SI, AX
+	VZEROUPPER
+	RET
+
+// func packAsm(dst []float64, stride int, x []float64, factor float64)
+// Requires: AVX
+TEXT ·packAsm(SB), NOSPLIT, $0-64
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+32(FP), CX
+	VBROADCASTSD factor+56(FP), Y0
+	MOVQ         stride+24(FP), DX
+	MOVQ         x_len+40(FP), BX
+
+panel:
+	VMULPD  (CX), Y0, Y1
+	VMOVUPD Y1, (AX)
+	VMULPD  32(CX), Y0, Y1
+	VMOVUPD Y1, 32(AX)
+	SUBQ    $0x08, BX
+	JZ      done
+	VMULPD  64(CX), Y0, Y1
+	VMOVUPD Y1, 64(AX)
+	VMULPD  96(CX), Y0, Y1
+	VMOVUPD Y1, 96(AX)
+	SUBQ    $0x08, BX
+	JZ      done
+	VMULPD  128(CX), Y0, Y1
+	VMOVUPD Y1, 128(AX)
+	VMULPD  160(CX), Y0, Y1
+	VMOVUPD Y1, 160(AX)
+	SUBQ    $0x08, BX
+	JZ      done
+	ADDQ    $0x000000c0, CX
+	LEAQ    (AX)(DX*8), AX
+	JMP     panel
+
+done:
+	VZEROUPPER
+	RET
+
+// func subtract1Asm(dst []float64, a []float64, wa float64)
 // Requires: AVX, FMA3
-TEXT ·subtract1AVX2(SB), NOSPLIT, $0-56
+TEXT ·subtract1Asm(SB), NOSPLIT, $0-56
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         a_base+24(FP), CX
 	VBROADCASTSD wa+48(FP), Y0
@@ -462,9 +765,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func subtract4AVX2(dst []float64, a []float64, b []float64, c []float64, d []float64, wa float64, wb float64, wc float64, wd float64)
+// func subtract4Asm(dst []float64, a []float64, b []float64, c []float64, d []float64, wa float64, wb float64, wc float64, wd float64)
 // Requires: AVX, FMA3
-TEXT ·subtract4AVX2(SB), NOSPLIT, $0-152
+TEXT ·subtract4Asm(SB), NOSPLIT, $0-152
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         a_base+24(FP), CX
 	VBROADCASTSD wa+120(FP), Y0
@@ -496,9 +799,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func dotAVX2(a []float64, b []float64) float64
+// func dotAsm(a []float64, b []float64) float64
 // Requires: AVX, AVX2, FMA3, SSE2
-TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+TEXT ·dotAsm(SB), NOSPLIT, $0-56
 	MOVQ         a_base+0(FP), AX
 	MOVQ         b_base+24(FP), CX
 	MOVQ         $0x0000000000000000, DX
@@ -507,17 +810,31 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-56
 	MOVQ         $0x0000000000000000, DX
 	VMOVQ        DX, X1
 	VBROADCASTSD X1, Y1
+	MOVQ         $0x0000000000000000, DX
+	VMOVQ        DX, X2
+	VBROADCASTSD X2, Y2
+	MOVQ         $0x0000000000000000, DX
+	VMOVQ        DX, X3
+	VBROADCASTSD X3, Y3
 	MOVQ         a_len+8(FP), DX
 	XORQ         BX, BX
 
 loop:
+	VMOVAPD      Y2, Y4
 	VMOVUPD      (AX)(BX*8), Y2
-	VFMADD231PD  (CX)(BX*8), Y2, Y0
-	VMOVUPD      32(AX)(BX*8), Y2
-	VFMADD231PD  32(CX)(BX*8), Y2, Y1
+	VFMADD231PD  (CX)(BX*8), Y2, Y4
+	VMOVAPD      Y0, Y2
+	VMOVAPD      Y4, Y0
+	VMOVAPD      Y3, Y4
+	VMOVUPD      32(AX)(BX*8), Y3
+	VFMADD231PD  32(CX)(BX*8), Y3, Y4
+	VMOVAPD      Y1, Y3
+	VMOVAPD      Y4, Y1
 	ADDQ         $0x08, BX
 	CMPQ         BX, DX
 	JB           loop
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -527,9 +844,9 @@ loop:
 	MOVSD        X0, ret+48(FP)
 	RET
 
-// func scaleAVX2(x []float64, factor float64, drop float64)
+// func scaleAsm(x []float64, factor float64, drop float64)
 // Requires: AVX, AVX2
-TEXT ·scaleAVX2(SB), NOSPLIT, $0-40
+TEXT ·scaleAsm(SB), NOSPLIT, $0-40
 	MOVQ         x_base+0(FP), AX
 	VBROADCASTSD factor+24(FP), Y0
 	VBROADCASTSD drop+32(FP), Y1
@@ -558,9 +875,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func scoresAVX2(dst []float64, value []float64, lower []float64, upper []float64, weight []float64, tolerance float64) float64
+// func scoresAsm(dst []float64, value []float64, lower []float64, upper []float64, weight []float64, tolerance float64) float64
 // Requires: AVX, AVX2, SSE2
-TEXT ·scoresAVX2(SB), NOSPLIT, $0-136
+TEXT ·scoresAsm(SB), NOSPLIT, $0-136
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         value_base+24(FP), CX
 	MOVQ         lower_base+48(FP), DX
@@ -616,9 +933,9 @@ loop:
 	MOVSD        X2, ret+128(FP)
 	RET
 
-// func ratiosAVX2(dst []float64, value []float64, lower []float64, upper []float64, line []float64, sign float64, pivot float64, tolerance float64) float64
+// func ratiosAsm(dst []float64, value []float64, lower []float64, upper []float64, line []float64, sign float64, pivot float64, tolerance float64) float64
 // Requires: AVX, AVX2, FMA3, SSE2
-TEXT ·ratiosAVX2(SB), NOSPLIT, $0-152
+TEXT ·ratiosAsm(SB), NOSPLIT, $0-152
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         value_base+24(FP), CX
 	MOVQ         lower_base+48(FP), DX
@@ -693,57 +1010,122 @@ loop:
 	MOVSD        X7, ret+144(FP)
 	RET
 
-// func atMostAVX2(dst []int32, x []float64, limit float64) int
-// Requires: AVX
-TEXT ·atMostAVX2(SB), NOSPLIT, $0-64
+DATA foundLanes<>+0(SB)/4, $0x00000000
+DATA foundLanes<>+4(SB)/4, $0x00000000
+DATA foundLanes<>+8(SB)/4, $0x00000000
+DATA foundLanes<>+12(SB)/4, $0x00000000
+DATA foundLanes<>+16(SB)/4, $0x00000000
+DATA foundLanes<>+20(SB)/4, $0x00000000
+DATA foundLanes<>+24(SB)/4, $0x00000000
+DATA foundLanes<>+28(SB)/4, $0x00000000
+DATA foundLanes<>+32(SB)/4, $0x00000001
+DATA foundLanes<>+36(SB)/4, $0x00000000
+DATA foundLanes<>+40(SB)/4, $0x00000000
+DATA foundLanes<>+44(SB)/4, $0x00000000
+DATA foundLanes<>+48(SB)/4, $0x00000000
+DATA foundLanes<>+52(SB)/4, $0x00000001
+DATA foundLanes<>+56(SB)/4, $0x00000000
+DATA foundLanes<>+60(SB)/4, $0x00000000
+DATA foundLanes<>+64(SB)/4, $0x00000002
+DATA foundLanes<>+68(SB)/4, $0x00000000
+DATA foundLanes<>+72(SB)/4, $0x00000000
+DATA foundLanes<>+76(SB)/4, $0x00000000
+DATA foundLanes<>+80(SB)/4, $0x00000000
+DATA foundLanes<>+84(SB)/4, $0x00000002
+DATA foundLanes<>+88(SB)/4, $0x00000000
+DATA foundLanes<>+92(SB)/4, $0x00000000
+DATA foundLanes<>+96(SB)/4, $0x00000001
+DATA foundLanes<>+100(SB)/4, $0x00000002
+DATA foundLanes<>+104(SB)/4, $0x00000000
+DATA foundLanes<>+108(SB)/4, $0x00000000
+DATA foundLanes<>+112(SB)/4, $0x00000000
+DATA foundLanes<>+116(SB)/4, $0x00000001
+DATA foundLanes<>+120(SB)/4, $0x00000002
+DATA foundLanes<>+124(SB)/4, $0x00000000
+DATA foundLanes<>+128(SB)/4, $0x00000003
+DATA foundLanes<>+132(SB)/4, $0x00000000
+DATA foundLanes<>+136(SB)/4, $0x00000000
+DATA foundLanes<>+140(SB)/4, $0x00000000
+DATA foundLanes<>+144(SB)/4, $0x00000000
+DATA foundLanes<>+148(SB)/4, $0x00000003
+DATA foundLanes<>+152(SB)/4, $0x00000000
+DATA foundLanes<>+156(SB)/4, $0x00000000
+DATA foundLanes<>+160(SB)/4, $0x00000001
+DATA foundLanes<>+164(SB)/4, $0x00000003
+DATA foundLanes<>+168(SB)/4, $0x00000000
+DATA foundLanes<>+172(SB)/4, $0x00000000
+DATA foundLanes<>+176(SB)/4, $0x00000000
+DATA foundLanes<>+180(SB)/4, $0x00000001
+DATA foundLanes<>+184(SB)/4, $0x00000003
+DATA foundLanes<>+188(SB)/4, $0x00000000
+DATA foundLanes<>+192(SB)/4, $0x00000002
+DATA foundLanes<>+196(SB)/4, $0x00000003
+DATA foundLanes<>+200(SB)/4, $0x00000000
+DATA foundLanes<>+204(SB)/4, $0x00000000
+DATA foundLanes<>+208(SB)/4, $0x00000000
+DATA foundLanes<>+212(SB)/4, $0x00000002
+DATA foundLanes<>+216(SB)/4, $0x00000003
+DATA foundLanes<>+220(SB)/4, $0x00000000
+DATA foundLanes<>+224(SB)/4, $0x00000001
+DATA foundLanes<>+228(SB)/4, $0x00000002
+DATA foundLanes<>+232(SB)/4, $0x00000003
+DATA foundLanes<>+236(SB)/4, $0x00000000
+DATA foundLanes<>+240(SB)/4, $0x00000000
+DATA foundLanes<>+244(SB)/4, $0x00000001
+DATA foundLanes<>+248(SB)/4, $0x00000002
+DATA foundLanes<>+252(SB)/4, $0x00000003
+GLOBL foundLanes<>(SB), RODATA|NOPTR, $256
+
+// func atMostAsm(dst []int32, x []float64, limit float64) int
+// Requires: AVX, AVX2, POPCNT
+TEXT ·atMostAsm(SB), NOSPLIT, $0-64
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	VBROADCASTSD limit+48(FP), Y0
+	MOVQ         $0x0000000400000004, DX
+	VMOVQ        DX, X1
+	VBROADCASTSD X1, Y1
+	LEAQ         foundLanes<>+0(SB), BX
 	XORQ         DX, DX
-	MOVQ         x_len+32(FP), BX
-	XORQ         SI, SI
+	MOVQ         x_len+32(FP), SI
+	XORQ         DI, DI
 
 loop:
-	VMOVUPD   (CX)(SI*8), Y1
-	VCMPPD    $0x12, Y0, Y1, Y1
-	VMOVMSKPD Y1, DI
+	VMOVUPD      (CX)(DI*8), Y2
+	VCMPPD       $0x12, Y0, Y2, Y2
+	VMOVMSKPD    Y2, R8
+	VMOVUPD      32(CX)(DI*8), Y2
+	VCMPPD       $0x12, Y0, Y2, Y2
+	VMOVMSKPD    Y2, R9
+	MOVQ         R8, R10
+	ORQ          R9, R10
+	JZ           none
+	VMOVQ        DI, X2
+	VPBROADCASTD X2, X2
+	ADDQ         R8, R8
+	VPADDD       (BX)(R8*8), X2, X3
+	VMOVDQU      X3, (AX)(DX*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, DX
+	VPADDD       X1, X2, X2
+	ADDQ         R9, R9
+	VPADDD       (BX)(R9*8), X2, X3
+	VMOVDQU      X3, (AX)(DX*4)
+	POPCNTQ      R9, R9
+	ADDQ         R9, DX
+	VPADDD       X1, X2, X2
 
-low:
-	TESTL DI, DI
-	JZ    lowDone
-	BSFL  DI, R8
-	BTRL  R8, DI
-	LEAQ  (SI)(R8*1), R8
-	MOVL  R8, (AX)(DX*4)
-	INCQ  DX
-	JMP   low
-
-lowDone:
-	VMOVUPD   32(CX)(SI*8), Y1
-	VCMPPD    $0x12, Y0, Y1, Y1
-	VMOVMSKPD Y1, DI
-
-high:
-	TESTL DI, DI
-	JZ    highDone
-	BSFL  DI, R9
-	BTRL  R9, DI
-	LEAQ  4(SI)(R9*1), R9
-	MOVL  R9, (AX)(DX*4)
-	INCQ  DX
-	JMP   high
-
-highDone:
-	ADDQ $0x08, SI
-	CMPQ SI, BX
+none:
+	ADDQ $0x08, DI
+	CMPQ DI, SI
 	JB   loop
 	MOVQ DX, ret+56(FP)
 	VZEROUPPER
 	RET
 
-// func steepenAVX2(weight []float64, w []float64, v []float64, half float64)
+// func steepenAsm(weight []float64, w []float64, v []float64, half float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·steepenAVX2(SB), NOSPLIT, $0-80
+TEXT ·steepenAsm(SB), NOSPLIT, $0-80
 	MOVQ         weight_base+0(FP), AX
 	MOVQ         w_base+24(FP), CX
 	MOVQ         v_base+48(FP), DX
@@ -781,9 +1163,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func projectAVX2(sums *[3]float64, col []float64, u []float64, v []float64, rowU []float64, rowV []float64, rowSquare []float64, weightU float64, weightV float64)
+// func projectAsm(sums *[3]float64, col []float64, u []float64, v []float64, rowU []float64, rowV []float64, rowSquare []float64, weightU float64, weightV float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·projectAVX2(SB), NOSPLIT, $0-168
+TEXT ·projectAsm(SB), NOSPLIT, $0-168
 	MOVQ         col_base+8(FP), AX
 	MOVQ         u_base+32(FP), CX
 	MOVQ         v_base+56(FP), DX
@@ -879,9 +1261,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func raiseAVX2(largest []float64, x []float64, factor float64)
+// func raiseAsm(largest []float64, x []float64, factor float64)
 // Requires: AVX, AVX2
-TEXT ·raiseAVX2(SB), NOSPLIT, $0-56
+TEXT ·raiseAsm(SB), NOSPLIT, $0-56
 	MOVQ         largest_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	VBROADCASTSD factor+48(FP), Y0
@@ -917,9 +1299,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func largestAVX2(x []float64, factors []float64) float64
+// func largestAsm(x []float64, factors []float64) float64
 // Requires: AVX, AVX2, SSE2
-TEXT ·largestAVX2(SB), NOSPLIT, $0-56
+TEXT ·largestAsm(SB), NOSPLIT, $0-56
 	MOVQ         x_base+0(FP), AX
 	MOVQ         factors_base+24(FP), CX
 	MOVQ         $0x7fffffffffffffff, DX
@@ -964,9 +1346,9 @@ loop:
 	MOVSD        X2, ret+48(FP)
 	RET
 
-// func productAVX2(dst []float64, x []float64, factors []float64, factor float64)
+// func productAsm(dst []float64, x []float64, factors []float64, factor float64)
 // Requires: AVX, AVX2
-TEXT ·productAVX2(SB), NOSPLIT, $0-80
+TEXT ·productAsm(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	MOVQ         factors_base+48(FP), DX
@@ -1003,9 +1385,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func devexAVX2(weight []float64, v []float64, chosen float64)
+// func devexAsm(weight []float64, v []float64, chosen float64)
 // Requires: AVX
-TEXT ·devexAVX2(SB), NOSPLIT, $0-56
+TEXT ·devexAsm(SB), NOSPLIT, $0-56
 	MOVQ         weight_base+0(FP), AX
 	MOVQ         v_base+24(FP), CX
 	VBROADCASTSD chosen+48(FP), Y0
@@ -1029,9 +1411,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func dots32AVX2(dots *[4]float32, x []float32, a []float32, b []float32, c []float32, d []float32)
+// func dots32Asm(dots *[4]float32, x []float32, a []float32, b []float32, c []float32, d []float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·dots32AVX2(SB), NOSPLIT, $0-128
+TEXT ·dots32Asm(SB), NOSPLIT, $0-128
 	MOVQ         x_base+8(FP), AX
 	MOVQ         a_base+32(FP), CX
 	MOVQ         $0x0000000000000000, DX
@@ -1092,9 +1474,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func add32AVX2(dst []float32, weights *[4]float32, a []float32, b []float32, c []float32, d []float32)
+// func add32Asm(dst []float32, weights *[4]float32, a []float32, b []float32, c []float32, d []float32)
 // Requires: AVX, FMA3
-TEXT ·add32AVX2(SB), NOSPLIT, $0-128
+TEXT ·add32Asm(SB), NOSPLIT, $0-128
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         weights+24(FP), CX
 	MOVQ         a_base+32(FP), DX
@@ -1127,9 +1509,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func narrowAVX2(dst []float32, src []float64, scales []float64, factor float64, floor float64, least float64, most float64)
+// func narrowAsm(dst []float32, src []float64, scales []float64, factor float64, floor float64, least float64, most float64)
 // Requires: AVX, AVX2
-TEXT ·narrowAVX2(SB), NOSPLIT, $0-104
+TEXT ·narrowAsm(SB), NOSPLIT, $0-104
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	MOVQ         scales_base+48(FP), DX
@@ -1180,9 +1562,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func measure32AVX2(x []float32) (square float32, zeros int32)
+// func measure32Asm(x []float32) (square float32, zeros int32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·measure32AVX2(SB), NOSPLIT, $0-32
+TEXT ·measure32Asm(SB), NOSPLIT, $0-32
 	MOVQ         x_base+0(FP), AX
 	MOVQ         $0x0000000000000000, CX
 	VMOVQ        CX, X0
@@ -1229,9 +1611,9 @@ loop:
 	MOVL         AX, zeros+28(FP)
 	RET
 
-// func addSquares32AVX2(dst []float32, x []float32, factor float32)
+// func addSquares32Asm(dst []float32, x []float32, factor float32)
 // Requires: AVX, FMA3
-TEXT ·addSquares32AVX2(SB), NOSPLIT, $0-52
+TEXT ·addSquares32Asm(SB), NOSPLIT, $0-52
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         x_base+24(FP), CX
 	VBROADCASTSS factor+48(FP), Y0
@@ -1253,9 +1635,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func transpose32AVX2(dst []float32, stride int, src []float32, length int)
+// func transpose32Asm(dst []float32, stride int, src []float32, length int)
 // Requires: AVX
-TEXT ·transpose32AVX2(SB), NOSPLIT, $0-64
+TEXT ·transpose32Asm(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+32(FP), CX
 	MOVQ stride+24(FP), DX

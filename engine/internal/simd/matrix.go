@@ -29,7 +29,7 @@ func (m *Matrix) Col(j int) []float64 { return m.Data[j*m.Stride:][:Padded(m.Row
 // Aligned returns n zeros that start on a cache line.
 func Aligned(n int) []float64 {
 	const line = 64
-	data := make([]float64, n+line/8)
+	data := memory.Make[float64](n + line/8)
 	skip := int(-uintptr(unsafe.Pointer(&data[0])) % line / 8)
 	data = data[skip : skip+n : skip+n]
 	memory.AdviseHugePages(data)

@@ -6,10 +6,13 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/gpusimplex/gpusimplex/internal/twin/twintest"
 )
 
 // The entries are small integers, so that every order of summation gives the same, and some are subnormal.
 func TestPassesMatchTheirTwins(t *testing.T) {
+	twintest.Need(t, &passes)
 	r := rand.New(rand.NewPCG(1, 2))
 	for n := range 40 {
 		draw := func(least int) []float64 {
@@ -26,7 +29,7 @@ func TestPassesMatchTheirTwins(t *testing.T) {
 		want.U, want.V, want.Square = slices.Clone(got.U), slices.Clone(got.V), slices.Clone(got.Square)
 		var sums [3]float64
 		projectGo(&sums, x, u, v, want.U, want.V, want.Square, 2, 3)
-		require.Equal(t, sums, got.Project(x, u, v, 2, 3))
+		require.Equal(t, sums, got.Project(x, 0, u, v, 2, 3))
 		Raise(got.U, x, 5)
 		raiseGo(want.U, x, 5)
 		Devex(got.V, u, 2)

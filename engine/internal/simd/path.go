@@ -1,6 +1,8 @@
 // Package simd holds the CPU engine's vector kernels. Each has a pure-Go twin that defines it, and that runs where the
-// processor lacks AVX2 and FMA.
+// processor has neither AVX2 with FMA nor NEON, or fails the self-check.
 package simd
+
+import "github.com/gpusimplex/gpusimplex/internal/twin"
 
 // path is one implementation of the fold's micro-kernel, with the shape of its tiles.
 type path struct {
@@ -11,6 +13,11 @@ type path struct {
 	// b holds one row of a tile; a holds, tile after tile, one column of it. The number of terms is a multiple of
 	// unroll.
 	tiles func(c []float64, columns, tops []int, a, b []float64)
+
+	// panels adds sign times a b' to one tile of c, where a and b are the leading rows of panels with so many columns.
+	panels func(c []float64, stride int, a, b []float64, depth int, sign float64)
+
+	check *twin.Path
 }
 
 const (
@@ -20,10 +27,30 @@ const (
 	Align = 24
 )
 
-var portable = path{name: "portable", height: 4, width: 2, tiles: tilesGo}
+var portable = path{name: "portable", height: 4, width: 2, tiles: tilesGo, panels: panelsGo}
 
-// Path names the widest instruction set in use: "avx512", "avx2" or "portable".
-func Path() string { return paths[0].name }
+// widest returns the path that folds take.
+func widest() *path { return firstUsable(folds) }
+
+func firstUsable(paths []path) *path {
+	for k := range paths {
+		if p := &paths[k]; p.check.Usable() {
+			return p
+		}
+	}
+	return &portable
+}
+
+// Path names the widest instruction set in use: "avx512", "avx2", "neon" or "portable".
+func Path() string { return widest().name }
+
+// head returns how many of n entries the assembly kernels take. Their twins take the rest.
+func head(n int) int {
+	if passes.Usable() {
+		return n &^ 7
+	}
+	return 0
+}
 
 // Padded rounds n up to a multiple of Align.
 func Padded(n int) int { return roundUp(n, Align) }

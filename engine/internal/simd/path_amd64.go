@@ -4,24 +4,14 @@ package simd
 
 import "golang.org/x/sys/cpu"
 
-var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+var (
+	hasAsm    = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	hasAVX512 = hasAsm && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
+)
 
-// paths lists what this processor can run, widest first.
-var paths = func() []path {
-	all := []path{{"avx512", 24, 8, tilesAVX512}, {"avx2", 12, 4, tilesAVX2}, portable}
-	switch {
-	case !hasAVX2:
-		return all[2:]
-	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ:
-		return all
-	}
-	return all[1:]
-}()
-
-// head returns how many of n entries the assembly kernels take. Their twins take the rest.
-func head(n int) int {
-	if hasAVX2 {
-		return n &^ 7
-	}
-	return 0
+// folds lists the vector paths, widest first.
+var folds = []path{
+	path{name: "avx512", height: 24, width: 8, tiles: tilesAVX512, panels: panelsAVX512}.
+		checked("the AVX-512 fold", hasAVX512),
+	path{name: "avx2", height: 12, width: 4, tiles: tilesAVX2, panels: panelsAVX2}.checked("the AVX2 fold", hasAsm),
 }

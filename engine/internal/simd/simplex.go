@@ -18,7 +18,7 @@ func (b *Bounded) Scores(dst, weight []float64, tolerance float64) float64 {
 	h := head(n)
 	least := scoresGo(dst[h:], b.Value[h:], b.Lower[h:], b.Upper[h:], weight[h:], tolerance)
 	if h > 0 {
-		least = min(least, scoresAVX2(dst[:h], b.Value, b.Lower, b.Upper, weight, tolerance))
+		least = min(least, scoresAsm(dst[:h], b.Value, b.Lower, b.Upper, weight, tolerance))
 	}
 	return least
 }
@@ -44,7 +44,7 @@ func (b *Bounded) Ratios(dst, line []float64, sign, pivot, tolerance float64) fl
 	h := head(n)
 	least := ratiosGo(dst[h:], b.Value[h:], b.Lower[h:], b.Upper[h:], line[h:], sign, pivot, tolerance)
 	if h > 0 {
-		least = min(least, ratiosAVX2(dst[:h], b.Value, b.Lower, b.Upper, line, sign, pivot, tolerance))
+		least = min(least, ratiosAsm(dst[:h], b.Value, b.Lower, b.Upper, line, sign, pivot, tolerance))
 	}
 	return least
 }
@@ -74,7 +74,7 @@ func Steepen(weight, w, v []float64, half float64) {
 	w, v = w[:len(weight)], v[:len(weight)]
 	h := head(len(weight))
 	if h > 0 {
-		steepenAVX2(weight[:h], w, v, half)
+		steepenAsm(weight[:h], w, v, half)
 	}
 	steepenGo(weight[h:], w[h:], v[h:], half)
 }

@@ -19,7 +19,7 @@ func Aligned32(n int) []float32 {
 // Dots returns the product of each vector with x.
 func (q *Quartet) Dots(x []float32) (dots [4]float32) {
 	if n := len(x); head(n) > 0 {
-		dots32AVX2(&dots, x, q[0][:n], q[1][:n], q[2][:n], q[3][:n])
+		dots32Asm(&dots, x, q[0][:n], q[1][:n], q[2][:n], q[3][:n])
 	} else {
 		dots32Go(&dots, x, q[0], q[1], q[2], q[3])
 	}
@@ -37,7 +37,7 @@ func dots32Go(dots *[4]float32, x, a, b, c, d []float32) {
 // AddTo adds the vectors, each times its weight, to dst.
 func (q *Quartet) AddTo(dst []float32, weights *[4]float32) {
 	if n := len(dst); head(n) > 0 {
-		add32AVX2(dst, weights, q[0][:n], q[1][:n], q[2][:n], q[3][:n])
+		add32Asm(dst, weights, q[0][:n], q[1][:n], q[2][:n], q[3][:n])
 	} else {
 		add32Go(dst, weights, q[0], q[1], q[2], q[3])
 	}
@@ -56,7 +56,7 @@ func Narrow(dst []float32, src, scales []float64, factor, limit float64) {
 	const floor = 0x1p-400
 	h := head(len(src))
 	if h > 0 {
-		narrowAVX2(dst[:h], src[:h], scales[:h], factor, floor, 1/limit, limit)
+		narrowAsm(dst[:h], src[:h], scales[:h], factor, floor, 1/limit, limit)
 	}
 	narrowGo(dst[h:], src[h:], scales[h:], factor, floor, 1/limit, limit)
 }
@@ -84,7 +84,7 @@ func Confine(x, least, most float64) float64 {
 func Measure32(x []float32) (square float32, nonzeros int) {
 	var zeros int32
 	if head(len(x)) > 0 {
-		square, zeros = measure32AVX2(x)
+		square, zeros = measure32Asm(x)
 	} else {
 		square, zeros = measure32Go(x)
 	}
@@ -103,7 +103,7 @@ func measure32Go(x []float32) (square float32, zeros int32) {
 // AddSquares32 adds the squares of factor times x to dst, whose length is a positive multiple of Lanes32.
 func AddSquares32(dst, x []float32, factor float32) {
 	if n := len(dst); head(n) > 0 {
-		addSquares32AVX2(dst, x[:n], factor)
+		addSquares32Asm(dst, x[:n], factor)
 	} else {
 		addSquares32Go(dst, x, factor)
 	}
@@ -119,7 +119,7 @@ func addSquares32Go(dst, x []float32, factor float32) {
 // dst[i*stride+k]. The length is a positive multiple of 4.
 func Transpose32(dst []float32, stride int, src []float32, length int) {
 	if dst, src = dst[:(length-1)*stride+8], src[:8*length]; head(len(src)) > 0 {
-		transpose32AVX2(dst, stride, src, length)
+		transpose32Asm(dst, stride, src, length)
 	} else {
 		transpose32Go(dst, stride, src, length)
 	}

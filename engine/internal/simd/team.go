@@ -4,6 +4,8 @@ import (
 	"runtime"
 	"sync/atomic"
 	"time"
+
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // Job is work in numbered parts that do not depend on each other.
@@ -18,8 +20,12 @@ type Team struct {
 	parts      int32
 	unclaimed  atomic.Int32
 	unfinished atomic.Int32
-	closed     atomic.Bool
+	resting    atomic.Bool
+	closed     bool
+	first      time.Time // of the first job since the last Rest
+	brief      bool      // the jobs before that ended too soon to repay a helper
 	wake       []chan struct{}
+	relay      workers.Relay
 }
 
 // patience is how long a helper polls for the next job before it sleeps. Waking a thread takes as long as a small job.
@@ -38,21 +44,43 @@ func NewTeam(members int) *Team {
 // Size returns the number of members.
 func (t *Team) Size() int { return len(t.wake) + 1 }
 
-// Run does parts 0 to parts-1 of the job, starting them in that order, and returns when all are done.
+// Run does parts 0 to parts-1 of the job, starting them in that order, and returns when all are done. If a part
+// panics, so does Run.
 func (t *Team) Run(job Job, parts int) {
 	t.job, t.parts = job, int32(parts)
 	t.unfinished.Store(t.parts)
 	t.unclaimed.Store(t.parts)
-	for _, wake := range t.wake[:max(0, min(len(t.wake), parts-1))] {
-		select {
-		case wake <- struct{}{}:
-		default:
-		}
+	if parts > 1 {
+		t.rouse(parts - 1)
 	}
 	t.work(0)
 	for !poll(func() bool { return t.unfinished.Load() == 0 }) {
 		runtime.Gosched()
 	}
+	t.relay.Resume()
+}
+
+// rouse wakes so many helpers, unless this run of jobs may prove as brief as the last.
+func (t *Team) rouse(helpers int) {
+	if t.first.IsZero() {
+		t.first = time.Now()
+	}
+	if t.brief = t.brief && time.Since(t.first) < patience/2; t.brief {
+		return
+	}
+	t.resting.Store(false)
+	for _, wake := range t.wake[:min(len(t.wake), helpers)] {
+		select {
+		case wake <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// Rest ends a run of jobs. The helpers stop polling, and leave their cores to the caller's own work.
+func (t *Team) Rest() {
+	t.brief, t.first = t.first.IsZero() || time.Since(t.first) < patience/2, time.Time{}
+	t.resting.Store(true)
 }
 
 // poll reports whether a condition comes true within some microseconds, without a visit to the scheduler, which might
@@ -70,15 +98,20 @@ func poll(condition func() bool) bool {
 func (t *Team) work(member int) {
 	for left := t.unclaimed.Load(); left > 0; left = t.unclaimed.Load() {
 		if t.unclaimed.CompareAndSwap(left, left-1) {
-			t.job.Do(int(t.parts-left), member)
-			t.unfinished.Add(-1)
+			t.do(int(t.parts-left), member)
 		}
 	}
 }
 
+func (t *Team) do(part, member int) {
+	defer t.unfinished.Add(-1)
+	defer t.relay.Catch()
+	t.job.Do(part, member)
+}
+
 func (t *Team) help(member int) {
 	for range t.wake[member-1] {
-		for last := time.Now(); time.Since(last) < patience && !t.closed.Load(); {
+		for last := time.Now(); time.Since(last) < patience && !t.resting.Load(); {
 			if poll(func() bool { return t.unclaimed.Load() > 0 }) {
 				t.work(member)
 				last = time.Now()
@@ -91,9 +124,11 @@ func (t *Team) help(member int) {
 
 // Close stops the helpers.
 func (t *Team) Close() {
-	if t.closed.Swap(true) {
+	if t.closed {
 		return
 	}
+	t.closed = true
+	t.Rest()
 	for _, wake := range t.wake {
 		close(wake)
 	}

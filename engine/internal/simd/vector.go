@@ -7,7 +7,7 @@ func Subtract(dst, x []float64, w float64) {
 	x = x[:len(dst)]
 	h := head(len(dst))
 	if h > 0 {
-		subtract1AVX2(dst[:h], x, w)
+		subtract1Asm(dst[:h], x, w)
 	}
 	subtract1Go(dst[h:], x[h:], w)
 }
@@ -38,7 +38,7 @@ func (c *Combination) Subtract(x []float64, w float64) {
 	c.pending = 0
 	v, ws, h := &c.vectors, &c.weights, head(len(c.Dst))
 	if h > 0 {
-		subtract4AVX2(c.Dst[:h], v[0], v[1], v[2], v[3], ws[0], ws[1], ws[2], ws[3])
+		subtract4Asm(c.Dst[:h], v[0], v[1], v[2], v[3], ws[0], ws[1], ws[2], ws[3])
 	}
 	subtract4Go(c.Dst[h:], v[0][h:], v[1][h:], v[2][h:], v[3][h:], ws[0], ws[1], ws[2], ws[3])
 }
@@ -74,7 +74,7 @@ func Dot(a, b []float64) float64 {
 	h := head(len(a))
 	sum := dotGo(a[h:], b[h:])
 	if h > 0 {
-		sum += dotAVX2(a[:h], b)
+		sum += dotAsm(a[:h], b)
 	}
 	return sum
 }
@@ -90,7 +90,7 @@ func dotGo(a, b []float64) (sum float64) {
 func Scale(x []float64, factor, drop float64) {
 	h := head(len(x))
 	if h > 0 {
-		scaleAVX2(x[:h], factor, drop)
+		scaleAsm(x[:h], factor, drop)
 	}
 	scaleGo(x[h:], factor, drop)
 }
@@ -109,7 +109,7 @@ func AtMost(dst []int32, x []float64, limit float64) []int32 {
 	dst = dst[:len(x)]
 	h, count := head(len(x)), 0
 	if h > 0 {
-		count = atMostAVX2(dst, x[:h], limit)
+		count = atMostAsm(dst, x[:h], limit)
 	}
 	return atMostGo(dst[:count], x, h, limit)
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/gpusimplex/gpusimplex/internal/twin/twintest"
 )
 
 func requireClose(t *testing.T, want, got []float64, what string) {
@@ -20,6 +22,7 @@ func requireClose(t *testing.T, want, got []float64, what string) {
 }
 
 func TestKernelsMatchTheirTwins(t *testing.T) {
+	twintest.Need(t, &passes)
 	r := rand.New(rand.NewPCG(3, 4))
 	for n := range 70 {
 		v := randomPanel(r, n, 7, false)
@@ -67,6 +70,7 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 }
 
 func TestSinglePrecisionKernelsMatchTheirTwins(t *testing.T) {
+	twintest.Need(t, &passes)
 	r := rand.New(rand.NewPCG(5, 6))
 	for n := Lanes32; n <= 5*Lanes32; n += Lanes32 {
 		draw := func() []float32 { // small integers, so that every order of adding is exact

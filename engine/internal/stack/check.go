@@ -3,9 +3,11 @@ package stack
 import (
 	"math"
 
+	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/host/verify"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 	"github.com/gpusimplex/gpusimplex/internal/proof"
+	"github.com/gpusimplex/gpusimplex/internal/stacked"
 )
 
 // checker holds the answers of a stack's LPs to the verifier's rules. It reads only the LP as it was given.
@@ -13,11 +15,11 @@ type checker struct {
 	Model proof.Model // the present LP; its matrix is filled only for Check
 	Proof proof.Checker
 
-	lps        *LPs
-	sameMatrix bool
-	given      []float64 // the present matrix
-	a          []float64 // the same, padded
-	byColumns  []float64 // the storage of Model.A
+	lps       *LPs
+	k         int       // the present LP
+	sharesA   bool      // apart from a line
+	a         []float64 // the present matrix, padded
+	byColumns []float64 // the storage of Model.A
 
 	hasPadded, hasColumns bool
 
@@ -26,7 +28,7 @@ type checker struct {
 }
 
 func (c *checker) init(lps *LPs, tolerances verify.Tolerances) {
-	c.lps, c.sameMatrix, c.Model.Maximize = lps, len(lps.A) == lps.Rows*lps.Cols, lps.Maximize
+	c.lps, c.sharesA, c.Model.Maximize = lps, lps.SharesA(), lps.Maximize
 	c.Proof.Feasibility, c.Proof.Optimality = tolerances.Feasibility, tolerances.Optimality
 	m, n := padded(lps.Rows), padded(lps.Cols)
 	memory := newArena(m*n + 3*(m+n))
@@ -43,14 +45,18 @@ func (c *checker) init(lps *LPs, tolerances verify.Tolerances) {
 func (c *checker) turnTo(k int) {
 	s, p := c.lps, &c.Model
 	m, n := s.Rows, s.Cols
-	p.Cost, p.Lower, p.Upper = Entries(s.Cost, n, k), Entries(s.Lower, n, k), Entries(s.Upper, n, k)
-	p.RowLower, p.RowUpper = Entries(s.RowLower, m, k), Entries(s.RowUpper, m, k)
-	if c.hasPadded && c.sameMatrix {
-		return
+	p.Cost = stacked.Entries(s.Cost, n, k)
+	p.Lower, p.Upper = stacked.Entries(s.Lower, n, k), stacked.Entries(s.Upper, n, k)
+	p.RowLower, p.RowUpper = stacked.Entries(s.RowLower, m, k), stacked.Entries(s.RowUpper, m, k)
+	if c.k = k; !c.hasPadded || !c.sharesA {
+		c.hasPadded, c.hasColumns = true, false
+		for i, given := 0, stacked.Entries(s.A, m*n, k); i < m; i++ {
+			copy(c.a[i*len(c.point):], given[i*n:][:n])
+		}
 	}
-	c.given, c.hasPadded, c.hasColumns = Entries(s.A, m*n, k), true, false
-	for i := range m {
-		copy(c.a[i*len(c.point):], c.given[i*n:][:n])
+	if s.HasLine() {
+		s.PutLine(c.a, len(c.point), k)
+		c.hasColumns = false
 	}
 }
 
@@ -103,7 +109,7 @@ func (c *checker) check(a *Answer) bool {
 		Status: proof.Status(a.Outcome.Status()), Objective: objective, X: a.X, Duals: a.Duals, Farkas: a.Duals,
 		Ray: a.ReducedCosts,
 	}
-	if !c.Proof.Check(&c.Model, &claim) || c.Proof.Doubtful || c.Proof.Dusty {
+	if !c.Proof.Check(&c.Model, &claim) || c.Proof.Doubtful || c.Proof.TinyEntries {
 		return false
 	}
 	if a.Objective = objective; a.Outcome == Optimal {
@@ -132,9 +138,35 @@ func (c *checker) transpose() {
 		c.byColumns, c.Model.A = dense.Data, colmajor.View(dense.Gonum(), m, n)
 	}
 	for i := 0; i < m && !c.hasColumns; i++ {
-		for j, entry := range c.given[i*n:][:n] {
+		for j, entry := range c.a[i*len(c.point):][:n] {
 			c.byColumns[j*m+i] = entry
 		}
 	}
 	c.hasColumns = true
+}
+
+// ImpliedBasis returns the basis of the optimum that was last accepted, if its multipliers leave only one.
+func (c *checker) ImpliedBasis(a *Answer) (_ model.Basis, ok bool) {
+	p, n, nonbasic := &c.Model, len(a.X), 0
+	statuses := make([]model.BasisStatus, n+len(a.Duals))
+	for v := range statuses {
+		var multiplier, value, size, lower, upper float64
+		if i := v - n; i >= 0 {
+			multiplier, value, size = a.Duals[i], c.Proof.Activity[i], c.Proof.RowSize[i]
+			lower, upper = p.RowLower[i], p.RowUpper[i]
+		} else {
+			multiplier, value, lower, upper = a.ReducedCosts[v], a.X[v], p.Lower[v], p.Upper[v]
+		}
+		if statuses[v] = model.Basic; multiplier == 0 {
+			continue
+		}
+		bound := lower
+		if statuses[v] = model.AtLower; multiplier*c.lps.Sense() < 0 {
+			statuses[v], bound = model.AtUpper, upper
+		}
+		if nonbasic++; math.Abs(value-bound) > Tolerance*size {
+			return model.Basis{}, false
+		}
+	}
+	return model.Basis{Columns: statuses[:n:n], Rows: statuses[n:]}, nonbasic == n
 }

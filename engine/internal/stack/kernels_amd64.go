@@ -5,34 +5,34 @@
 package stack
 
 //go:noescape
-func priceAVX2(side []float64, size int, tolerance float64) float64
+func priceAsm(side []float64, size int, tolerance float64) float64
 
 //go:noescape
-func ratiosAVX2(side []float64, line []float64, sign float64, pivot float64, tolerance float64) float64
+func ratiosAsm(side []float64, line []float64, sign float64, pivot float64, tolerance float64) float64
 
 //go:noescape
-func nextAVX2(keys []float64, after float64) float64
+func nextAsm(keys []float64, after float64) float64
 
 //go:noescape
-func exchangeAVX2(v []float64, row []float64, d []float64, q int, inverse float64, dq float64)
+func exchangeAsm(v []float64, row []float64, d []float64, q int, inverse float64, dq float64)
 
 //go:noescape
-func sweepRowsAVX2(t []float64, v []float64, x []float64, value []float64, weight []float64, q int)
+func sweepRowsAsm(t []float64, v []float64, x []float64, value []float64, weight []float64, q int)
 
 //go:noescape
-func sweepColumnsAVX2(t []float64, v []float64, x []float64, value []float64, weight []float64, q int)
+func sweepColumnsAsm(t []float64, v []float64, x []float64, value []float64, weight []float64, q int)
 
 //go:noescape
-func rowMaximaAVX2(dst []float64, a []float64, width int)
+func rowMaximaAsm(dst []float64, a []float64, width int)
 
 //go:noescape
-func columnMaximaAVX2(dst []float64, a []float64, rowScale []float64)
+func columnMaximaAsm(dst []float64, a []float64, rowScale []float64)
 
 //go:noescape
-func rescaleAVX2(dst []float64, a []float64, rowScale []float64, columnScale []float64, drop float64)
+func rescaleAsm(dst []float64, a []float64, rowScale []float64, columnScale []float64, drop float64)
 
 //go:noescape
-func rowSumsAVX2(sums []float64, sizes []float64, a []float64, x []float64)
+func rowSumsAsm(sums []float64, sizes []float64, a []float64, x []float64)
 
 //go:noescape
-func columnSumsAVX2(sums []float64, sizes []float64, a []float64, y []float64)
+func columnSumsAsm(sums []float64, sizes []float64, a []float64, y []float64)

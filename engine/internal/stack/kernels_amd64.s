@@ -40,9 +40,9 @@ DATA noKeys<>+16(SB)/8, $0x7e70000000000000
 DATA noKeys<>+24(SB)/8, $0x7e70000000000000
 GLOBL noKeys<>(SB), RODATA|NOPTR, $32
 
-// func priceAVX2(side []float64, size int, tolerance float64) float64
+// func priceAsm(side []float64, size int, tolerance float64) float64
 // Requires: AVX, AVX2, SSE2
-TEXT ·priceAVX2(SB), NOSPLIT, $0-48
+TEXT ·priceAsm(SB), NOSPLIT, $0-48
 	MOVQ         size+24(FP), AX
 	VBROADCASTSD tolerance+32(FP), Y0
 	MOVQ         side_base+0(FP), CX
@@ -80,9 +80,9 @@ loop:
 	MOVSD        X1, ret+40(FP)
 	RET
 
-// func ratiosAVX2(side []float64, line []float64, sign float64, pivot float64, tolerance float64) float64
+// func ratiosAsm(side []float64, line []float64, sign float64, pivot float64, tolerance float64) float64
 // Requires: AVX, AVX2, SSE2
-TEXT ·ratiosAVX2(SB), NOSPLIT, $0-80
+TEXT ·ratiosAsm(SB), NOSPLIT, $0-80
 	MOVQ         line_len+32(FP), AX
 	MOVQ         line_base+24(FP), CX
 	MOVQ         side_base+0(FP), DX
@@ -130,9 +130,9 @@ loop:
 	MOVSD        X4, ret+72(FP)
 	RET
 
-// func nextAVX2(keys []float64, after float64) float64
+// func nextAsm(keys []float64, after float64) float64
 // Requires: AVX, SSE2
-TEXT ·nextAVX2(SB), NOSPLIT, $0-40
+TEXT ·nextAsm(SB), NOSPLIT, $0-40
 	MOVQ         keys_base+0(FP), AX
 	VBROADCASTSD after+24(FP), Y0
 	VMOVUPD      noKeys<>+0(SB), Y1
@@ -156,9 +156,9 @@ loop:
 	MOVSD        X2, ret+32(FP)
 	RET
 
-// func exchangeAVX2(v []float64, row []float64, d []float64, q int, inverse float64, dq float64)
+// func exchangeAsm(v []float64, row []float64, d []float64, q int, inverse float64, dq float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·exchangeAVX2(SB), NOSPLIT, $0-96
+TEXT ·exchangeAsm(SB), NOSPLIT, $0-96
 	MOVQ         v_base+0(FP), AX
 	MOVQ         row_base+24(FP), CX
 	MOVQ         d_base+48(FP), DX
@@ -190,9 +190,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func sweepRowsAVX2(t []float64, v []float64, x []float64, value []float64, weight []float64, q int)
+// func sweepRowsAsm(t []float64, v []float64, x []float64, value []float64, weight []float64, q int)
 // Requires: AVX, FMA3
-TEXT ·sweepRowsAVX2(SB), NOSPLIT, $0-128
+TEXT ·sweepRowsAsm(SB), NOSPLIT, $0-128
 	MOVQ   t_base+0(FP), AX
 	MOVQ   v_base+24(FP), CX
 	MOVQ   x_base+48(FP), DX
@@ -276,9 +276,9 @@ columns:
 	VZEROUPPER
 	RET
 
-// func sweepColumnsAVX2(t []float64, v []float64, x []float64, value []float64, weight []float64, q int)
+// func sweepColumnsAsm(t []float64, v []float64, x []float64, value []float64, weight []float64, q int)
 // Requires: AVX, FMA3
-TEXT ·sweepColumnsAVX2(SB), NOSPLIT, $0-128
+TEXT ·sweepColumnsAsm(SB), NOSPLIT, $0-128
 	MOVQ    t_base+0(FP), AX
 	MOVQ    v_base+24(FP), CX
 	MOVQ    x_base+48(FP), DX
@@ -356,9 +356,9 @@ columns:
 	VZEROUPPER
 	RET
 
-// func rowMaximaAVX2(dst []float64, a []float64, width int)
+// func rowMaximaAsm(dst []float64, a []float64, width int)
 // Requires: AVX
-TEXT ·rowMaximaAVX2(SB), NOSPLIT, $0-56
+TEXT ·rowMaximaAsm(SB), NOSPLIT, $0-56
 	MOVQ    dst_base+0(FP), AX
 	MOVQ    a_base+24(FP), CX
 	MOVQ    width+48(FP), DX
@@ -405,9 +405,9 @@ columns:
 	VZEROUPPER
 	RET
 
-// func columnMaximaAVX2(dst []float64, a []float64, rowScale []float64)
+// func columnMaximaAsm(dst []float64, a []float64, rowScale []float64)
 // Requires: AVX
-TEXT ·columnMaximaAVX2(SB), NOSPLIT, $0-72
+TEXT ·columnMaximaAsm(SB), NOSPLIT, $0-72
 	MOVQ   dst_base+0(FP), AX
 	MOVQ   dst_len+8(FP), CX
 	MOVQ   rowScale_base+48(FP), DX
@@ -450,9 +450,9 @@ columns:
 	VZEROUPPER
 	RET
 
-// func rescaleAVX2(dst []float64, a []float64, rowScale []float64, columnScale []float64, drop float64)
+// func rescaleAsm(dst []float64, a []float64, rowScale []float64, columnScale []float64, drop float64)
 // Requires: AVX
-TEXT ·rescaleAVX2(SB), NOSPLIT, $0-104
+TEXT ·rescaleAsm(SB), NOSPLIT, $0-104
 	MOVQ         columnScale_base+72(FP), AX
 	VBROADCASTSD drop+96(FP), Y0
 	MOVQ         columnScale_len+80(FP), CX
@@ -511,9 +511,9 @@ columns:
 	VZEROUPPER
 	RET
 
-// func rowSumsAVX2(sums []float64, sizes []float64, a []float64, x []float64)
+// func rowSumsAsm(sums []float64, sizes []float64, a []float64, x []float64)
 // Requires: AVX
-TEXT ·rowSumsAVX2(SB), NOSPLIT, $0-96
+TEXT ·rowSumsAsm(SB), NOSPLIT, $0-96
 	MOVQ    sums_base+0(FP), AX
 	MOVQ    sizes_base+24(FP), CX
 	MOVQ    a_base+48(FP), DX
@@ -586,9 +586,9 @@ columns:
 	VZEROUPPER
 	RET
 
-// func columnSumsAVX2(sums []float64, sizes []float64, a []float64, y []float64)
+// func columnSumsAsm(sums []float64, sizes []float64, a []float64, y []float64)
 // Requires: AVX
-TEXT ·columnSumsAVX2(SB), NOSPLIT, $0-96
+TEXT ·columnSumsAsm(SB), NOSPLIT, $0-96
 	MOVQ    sums_base+0(FP), AX
 	MOVQ    sizes_base+24(FP), CX
 	VMOVUPD magnitudeMask<>+0(SB), Y0

@@ -2,6 +2,6 @@
 
 package stack
 
-import "github.com/gpusimplex/gpusimplex/engine/internal/simd"
+import "golang.org/x/sys/cpu"
 
-var vectorized = simd.Path() != "portable"
+var hasAsm = cpu.X86.HasAVX2 && cpu.X86.HasFMA

@@ -1,19 +1,19 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package stack
 
-const vectorized = false
+const hasAsm = false
 
 var (
-	priceAVX2        = priceGo
-	ratiosAVX2       = ratiosGo
-	nextAVX2         = nextGo
-	exchangeAVX2     = exchangeGo
-	sweepRowsAVX2    = sweepRowsGo
-	sweepColumnsAVX2 = sweepColumnsGo
-	rowMaximaAVX2    = rowMaximaGo
-	columnMaximaAVX2 = columnMaximaGo
-	rescaleAVX2      = rescaleGo
-	rowSumsAVX2      = rowSumsGo
-	columnSumsAVX2   = columnSumsGo
+	priceAsm        = priceGo
+	ratiosAsm       = ratiosGo
+	nextAsm         = nextGo
+	exchangeAsm     = exchangeGo
+	sweepRowsAsm    = sweepRowsGo
+	sweepColumnsAsm = sweepColumnsGo
+	rowMaximaAsm    = rowMaximaGo
+	columnMaximaAsm = columnMaximaGo
+	rescaleAsm      = rescaleGo
+	rowSumsAsm      = rowSumsGo
+	columnSumsAsm   = columnSumsGo
 )

@@ -36,16 +36,16 @@ func factor(largest float64) float64 {
 // equilibrate takes the factors from the largest entry of each row and then of each column, which gives tiny entries
 // no say. It then moves the columns' mean exponent to the rows, so that x keeps about its own units.
 func (s *scaling) equilibrate(a []float64, cols int) {
-	if vectorized {
-		rowMaximaAVX2(s.rows, a, len(s.cols))
+	if vectorized.Usable() {
+		rowMaximaAsm(s.rows, a, len(s.cols))
 	} else {
 		rowMaximaGo(s.rows, a, len(s.cols))
 	}
 	for i, largest := range s.rows {
 		s.rows[i] = factor(largest)
 	}
-	if clear(s.cols); vectorized {
-		columnMaximaAVX2(s.cols, a, s.rows)
+	if clear(s.cols); vectorized.Usable() {
+		columnMaximaAsm(s.cols, a, s.rows)
 	} else {
 		columnMaximaGo(s.cols, a, s.rows)
 	}
@@ -65,8 +65,8 @@ func (s *scaling) equilibrate(a []float64, cols int) {
 
 // scaleMatrix sets dst to the scaled matrix.
 func (s *scaling) scaleMatrix(dst, a []float64) {
-	if vectorized {
-		rescaleAVX2(dst, a, s.rows, s.cols, Dust)
+	if vectorized.Usable() {
+		rescaleAsm(dst, a, s.rows, s.cols, Dust)
 	} else {
 		rescaleGo(dst, a, s.rows, s.cols, Dust)
 	}
@@ -114,28 +114,44 @@ func (s *scaling) scaleCosts(dst, cost []float64, sense float64) bool {
 	return number.Finite(math.Float64frombits(largest))
 }
 
-// scaleBounds sets the bounds of the variables, and reports whether they are valid and none are crossed.
-func (s *scaling) scaleBounds(variables []variable, p *proof.Model) bool {
-	set := func(k int, lower, upper, scale float64) bool {
-		low, high := lower*scale, upper*scale
-		if low <= -Huge {
-			low = -infinity
-		}
-		if high >= Huge {
-			high = infinity
-		}
-		variables[k].setBounds(low, high)
-		return lower <= upper && low < Huge && high > -Huge
+// lineFactor returns the scale of a line whose entries lie stride apart, given the scales across it.
+func lineFactor(entries []float64, stride int, across []float64) float64 {
+	var largest uint64
+	for k, scale := range across {
+		largest = max(largest, math.Float64bits(math.Abs(entries[k*stride]*scale)))
 	}
-	for j, lower := range p.Lower {
-		if !set(j, lower, p.Upper[j], reciprocal(s.cols[j])) {
-			return false
-		}
-	}
-	for i, lower := range p.RowLower {
-		if !set(len(p.Lower)+i, lower, p.RowUpper[i], s.rows[i]) {
+	return factor(math.Float64frombits(largest))
+}
+
+// columnBounds sets the bounds of the columns from first up to end, and reports whether they are valid and none are
+// crossed.
+func (s *scaling) columnBounds(columns []variable, p *proof.Model, first, end int) bool {
+	for j := first; j < end; j++ {
+		if !columns[j].setScaled(p.Lower[j], p.Upper[j], reciprocal(s.cols[j])) {
 			return false
 		}
 	}
 	return true
+}
+
+// rowBounds is columnBounds for the rows.
+func (s *scaling) rowBounds(rows []variable, p *proof.Model, first, end int) bool {
+	for i := first; i < end; i++ {
+		if !rows[i].setScaled(p.RowLower[i], p.RowUpper[i], s.rows[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+func (v *variable) setScaled(lower, upper, scale float64) bool {
+	low, high := lower*scale, upper*scale
+	if low <= -Huge {
+		low = -infinity
+	}
+	if high >= Huge {
+		high = infinity
+	}
+	v.setBounds(low, high)
+	return lower <= upper && low < Huge && high > -Huge
 }

@@ -40,8 +40,8 @@ func position(key float64) int { return int(math.Float64bits(key) & positionMask
 // tolerance, and whether there is one.
 func (s *side) price(tolerance float64) (int, bool) {
 	var key float64
-	if vectorized {
-		key = priceAVX2(s.all, len(s.value), tolerance)
+	if vectorized.Usable() {
+		key = priceAsm(s.all, len(s.value), tolerance)
 	} else {
 		key = priceGo(s.all, len(s.value), tolerance)
 	}
@@ -61,8 +61,8 @@ func priceGo(side []float64, size int, tolerance float64) (best float64) {
 // ratios sets each key to the step t at which value + t sign line lies outside its interval by the tolerance, and
 // returns the least. Like Harris's test, that prefers the larger entry of line among steps that nearly tie.
 func (s *side) ratios(line []float64, sign, tolerance float64) float64 {
-	if vectorized {
-		return ratiosAVX2(s.all, line, sign, LeastPivot, tolerance)
+	if vectorized.Usable() {
+		return ratiosAsm(s.all, line, sign, LeastPivot, tolerance)
 	}
 	return ratiosGo(s.all, line, sign, LeastPivot, tolerance)
 }
@@ -85,8 +85,8 @@ func ratiosGo(side, line []float64, sign, pivot, tolerance float64) float64 {
 
 // next returns the least key after the given one.
 func (s *side) next(after float64) float64 {
-	if vectorized {
-		return nextAVX2(s.keys, after)
+	if vectorized.Usable() {
+		return nextAsm(s.keys, after)
 	}
 	return nextGo(s.keys, after)
 }

@@ -2,7 +2,9 @@ package stack
 
 import (
 	"context"
+	"math"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/host/verify"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
@@ -11,9 +13,8 @@ import (
 // Single is the optimum of one problem.
 type Single struct {
 	model.Solution
-	Residuals  verify.Residuals
 	Iterations int
-	Primal     bool // the primal method took the last pivots
+	Method     lp.Method // that took the last pivots
 }
 
 // SolveOne returns the verified optimum of a valid problem that Fits, or nil. A problem with no optimum is left to the
@@ -36,23 +37,27 @@ func SolveOne(ctx context.Context, p *model.Problem, tolerances verify.Tolerance
 	if s.Solve(0, &a); a.Outcome != Optimal {
 		return nil
 	}
-	basis, atVertex := s.basis()
-	if !atVertex {
+	basis, ok := s.Basis()
+	if !ok {
 		return nil
 	}
-	activities := memory.take(m)
+	method, activities := lp.Dual, memory.take(m)
+	if s.primalRan {
+		method = lp.Primal
+	}
 	copy(activities, s.Proof.Activity)
 	return &Single{
 		Solution: model.Solution{
 			Status: model.Optimal, Objective: a.Objective, X: a.X, Activities: activities, Duals: a.Duals,
 			ReducedCosts: a.ReducedCosts, Basis: basis,
 		},
-		Residuals: verify.Residuals(s.Proof.Residuals), Iterations: a.Iterations, Primal: s.primalRan,
+		Iterations: a.Iterations, Method: method,
 	}
 }
 
-// basis returns the present basis, unless a nonbasic variable rests between bounds that were ignored as Huge.
-func (s *Solver) basis() (_ model.Basis, ok bool) {
+// Basis returns the present basis, unless a nonbasic variable rests between bounds that were ignored as Huge, or
+// its multipliers do not prove the optimum.
+func (s *Solver) Basis() (_ model.Basis, ok bool) {
 	p, n := &s.Model, len(s.cols.variable)
 	statuses := make([]model.BasisStatus, len(s.variables))
 	for _, k := range s.rows.variable {
@@ -73,5 +78,24 @@ func (s *Solver) basis() (_ model.Basis, ok bool) {
 			return model.Basis{}, false
 		}
 	}
-	return model.Basis{Columns: statuses[:n:n], Rows: statuses[n:]}, true
+	return model.Basis{Columns: statuses[:n:n], Rows: statuses[n:]}, s.dualFeasible()
+}
+
+// dualFeasible reports whether the multipliers of the basis have the right signs in the user's units. An answer has
+// them clamped, and may verify all the same.
+func (s *Solver) dualFeasible() bool {
+	n := len(s.cols.variable)
+	for j, k := range s.cols.variable {
+		excess := max(s.cols.lower[j]-s.cols.value[j], s.cols.value[j]-s.cols.upper[j])
+		unit := math.Abs(s.scale.cost)
+		if k < n {
+			unit *= s.scale.cols[k]
+		} else {
+			unit /= s.scale.rows[k-n]
+		}
+		if excess > max(Rounding, s.Proof.Optimality*unit) {
+			return false
+		}
+	}
+	return true
 }

@@ -16,8 +16,9 @@ type Solver struct {
 	scale      scaling
 	byVariable []float64 // values, and then multipliers
 
-	sameBounds           bool // all LPs share them, and the matrix by which they are scaled
-	hasScales, hasBounds bool // that hold for the next LP too
+	sharesColumnBounds, sharesRowBounds      bool
+	hasScales, hasColumnBounds, hasRowBounds bool // that hold for the next LP too, apart from its own line
+	wasClear                                 bool // the last optimum was beyond doubt
 
 	// The tableau holds the last LP's basis, at this many pivots from the slack basis.
 	hasBasis bool
@@ -34,8 +35,7 @@ func NewSolver(ctx context.Context, lps *LPs, tolerances verify.Tolerances) *Sol
 	s := new(Solver)
 	s.ctx = ctx
 	s.init(lps, tolerances)
-	bounds := len(lps.RowLower) + len(lps.RowUpper) + len(lps.Lower) + len(lps.Upper)
-	s.sameBounds = s.sameMatrix && bounds == 2*(lps.Rows+lps.Cols)
+	s.share(lps)
 	memory := newArena(m*n + 10*m + 11*n)
 	s.t = memory.take(m * n)
 	s.rows, s.cols = newSide(lps.Rows, &memory), newSide(lps.Cols, &memory)
@@ -44,6 +44,18 @@ func NewSolver(ctx context.Context, lps *LPs, tolerances verify.Tolerances) *Sol
 	s.byVariable = memory.take(2 * (lps.Cols + lps.Rows))
 	s.variables = make([]variable, lps.Cols+lps.Rows)
 	return s
+}
+
+// share notes which bounds the LPs of a stack have in common.
+func (s *Solver) share(lps *LPs) {
+	s.sharesColumnBounds = len(lps.Lower)+len(lps.Upper) == 2*lps.Cols
+	s.sharesRowBounds = len(lps.RowLower)+len(lps.RowUpper) == 2*lps.Rows
+}
+
+// reload takes up a stack whose shared entries have changed.
+func (s *Solver) reload() {
+	s.hasPadded, s.hasScales = false, false
+	s.Forget()
 }
 
 // Forget makes the results that follow independent of the LPs that came before.
@@ -79,17 +91,44 @@ func (s *Solver) warmPays() bool {
 
 // load scales what is new in this LP, and reports whether the costs and bounds are fit to solve.
 func (s *Solver) load() bool {
+	p, lps, n := &s.Model, s.lps, s.lps.Cols
 	if !s.hasScales {
-		s.scale.equilibrate(s.a, s.lps.Cols)
-		s.hasScales = s.sameMatrix
+		s.equilibrate()
+		s.hasScales, s.hasColumnBounds, s.hasRowBounds = s.sharesA, false, false
 	}
-	if !s.hasBounds {
-		if !s.scale.scaleBounds(s.variables, &s.Model) {
-			return false
-		}
-		s.hasBounds = s.sameBounds
+	// The lines whose bounds are to be scaled, from the first up to the second.
+	columns, rows := [2]int{0, n}, [2]int{0, lps.Rows}
+	var ownColumn, ownRow [2]int
+	if j := lps.ColumnIndex; len(lps.ColumnEntries) > 0 {
+		s.scale.cols[j], ownColumn = lineFactor(s.a[j:], len(s.x), s.scale.rows[:lps.Rows]), [2]int{j, j + 1}
+	} else if i := lps.RowIndex; len(lps.RowEntries) > 0 {
+		s.scale.rows[i], ownRow = lineFactor(s.a[i*len(s.x):], 1, s.scale.cols[:n]), [2]int{i, i + 1}
 	}
-	return s.scale.scaleCosts(s.cost, s.Model.Cost, s.lps.Sense())
+	if s.hasColumnBounds {
+		columns = ownColumn
+	}
+	if s.hasRowBounds {
+		rows = ownRow
+	}
+	if !s.scale.columnBounds(s.variables, p, columns[0], columns[1]) ||
+		!s.scale.rowBounds(s.variables[n:], p, rows[0], rows[1]) {
+		return false
+	}
+	s.hasColumnBounds, s.hasRowBounds = s.sharesColumnBounds, s.sharesRowBounds
+	return s.scale.scaleCosts(s.cost, p.Cost, lps.Sense())
+}
+
+// equilibrate leaves out an LP's own line, so that the other factors do not depend on which LP came first.
+func (s *Solver) equilibrate() {
+	lps, width := s.lps, len(s.x)
+	if len(lps.RowEntries) > 0 {
+		clear(s.a[lps.RowIndex*width:][:width])
+	}
+	for i := 0; i < lps.Rows && len(lps.ColumnEntries) > 0; i++ {
+		s.a[i*width+lps.ColumnIndex] = 0
+	}
+	s.scale.equilibrate(s.a, lps.Cols)
+	lps.PutLine(s.a, width, s.k)
 }
 
 // startCold sets up the slack basis, with each column at the bound that its cost prefers. It reports whether the
@@ -123,12 +162,13 @@ func (s *Solver) finish(a *Answer) {
 		if a.Outcome = s.run(); a.Outcome == Unfinished {
 			break
 		}
-		if s.extract(a); s.clear(a) || s.refine(a) || s.check(a) {
+		s.extract(a)
+		if s.wasClear = s.clear(a) || s.refine(a); s.wasClear || s.check(a) {
 			break
 		}
 		a.Outcome = Unfinished
 		s.startWarm()
 	}
 	a.Iterations += s.pivots
-	s.hasBasis, s.age = s.sameMatrix && a.Outcome != Unfinished, s.age+s.pivots
+	s.hasBasis, s.age = s.sharesA && !s.lps.HasLine() && a.Outcome != Unfinished, s.age+s.pivots
 }

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
 	"github.com/gpusimplex/gpusimplex/engine/internal/stack"
-	"github.com/gpusimplex/gpusimplex/engine/internal/stack/stacktest"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/stacktest"
 	"github.com/gpusimplex/gpusimplex/host/model"
 )
 
@@ -128,6 +128,38 @@ func TestLongStepsAreFew(t *testing.T) {
 	outcomes, pivots := tally(lps)
 	require.Equal(t, [4]int{stack.Optimal: 9, stack.Infeasible: 1}, outcomes)
 	require.Less(t, pivots, 25*lps.Count)
+}
+
+func TestWorkingSetsSettleOnTheLinesThatAreNeeded(t *testing.T) {
+	const units = 1000
+	for _, lps := range []stack.LPs{
+		stacktest.Envelopment(units, units, 2, 2), stacktest.Multipliers(units, units, 2, 2),
+		stacktest.Long(1, units, 4, units, stacktest.Costs), stacktest.Long(1, units, units, 4, stacktest.Costs),
+	} {
+		long := stack.NewLong(lps.WithDefaults())
+		working, finished := stack.NewWorking(t.Context(), long, stacktest.Tolerances), 0
+		solver, want := start(lps)
+		_, got := start(lps)
+		var set []int
+		for k := range lps.Count {
+			if k%50 == 0 {
+				set, working.Needed = append(set, working.Needed...), nil
+				working.Begin(set)
+			}
+			solver.Solve(k, want)
+			if working.Solve(k, got); got.Outcome != stack.Unfinished {
+				finished++
+				require.Equal(t, want.Outcome, got.Outcome, "LP %d", k)
+				require.True(t, want.Outcome != stack.Optimal || conformance.Close(want.Objective, got.Objective), "LP %d", k)
+				require.True(t, solver.Accepts(k, got), "LP %d", k)
+			} else if want.Outcome != stack.Optimal {
+				finished++
+			}
+		}
+		require.Greater(t, finished, units*98/100)
+		require.Less(t, len(set), units/2)
+	}
+	require.Nil(t, stack.NewLong(stacktest.Gaussian(100, 50, 60, stacktest.Costs).WithDefaults()))
 }
 
 func TestRejectsWrongAnswers(t *testing.T) {

@@ -4,8 +4,8 @@ import "math"
 
 // rowSums sets sums to a x, and sizes to the sums of the terms' magnitudes. All are padded.
 func rowSums(sums, sizes, a, x []float64) {
-	if vectorized {
-		rowSumsAVX2(sums, sizes, a, x)
+	if vectorized.Usable() {
+		rowSumsAsm(sums, sizes, a, x)
 	} else {
 		rowSumsGo(sums, sizes, a, x)
 	}
@@ -25,8 +25,8 @@ func rowSumsGo(sums, sizes, a, x []float64) {
 func columnSums(sums, sizes, a, y []float64) {
 	clear(sums)
 	clear(sizes)
-	if vectorized {
-		columnSumsAVX2(sums, sizes, a, y)
+	if vectorized.Usable() {
+		columnSumsAsm(sums, sizes, a, y)
 	} else {
 		columnSumsGo(sums, sizes, a, y)
 	}

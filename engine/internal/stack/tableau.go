@@ -103,8 +103,8 @@ func (t *tableau) restoreCosts(cost []float64) {
 // column q completes it.
 func (t *tableau) pivot(r, q, bound int) {
 	row := t.row(r)
-	if vectorized {
-		exchangeAVX2(t.v, row, t.cols.value, q, 1/row[q], t.cols.value[q])
+	if vectorized.Usable() {
+		exchangeAsm(t.v, row, t.cols.value, q, 1/row[q], t.cols.value[q])
 	} else {
 		exchangeGo(t.v, row, t.cols.value, q, 1/row[q], t.cols.value[q])
 	}
@@ -129,10 +129,10 @@ func exchangeGo(v, row, d []float64, q int, inverse, dq float64) {
 // anew the basic values and the exact steepest-edge weights of the priced side.
 func (t *tableau) sweep(q int, priced *side) {
 	switch {
-	case vectorized && priced == &t.rows:
-		sweepRowsAVX2(t.t, t.v, t.x, t.rows.value, priced.weight, q)
-	case vectorized:
-		sweepColumnsAVX2(t.t, t.v, t.x, t.rows.value, priced.weight, q)
+	case vectorized.Usable() && priced == &t.rows:
+		sweepRowsAsm(t.t, t.v, t.x, t.rows.value, priced.weight, q)
+	case vectorized.Usable():
+		sweepColumnsAsm(t.t, t.v, t.x, t.rows.value, priced.weight, q)
 	case priced == &t.rows:
 		sweepRowsGo(t.t, t.v, t.x, t.rows.value, priced.weight, q)
 	default:

@@ -16,6 +16,7 @@ type Builder struct {
 
 	byRows         bool
 	limit          int64
+	mostNames      int64
 	names, entries int64 // the bytes spent on each
 	refused        bool
 	blocks         []*block
@@ -42,8 +43,11 @@ type block struct {
 
 // New returns a builder for coefficients that mostly come row by row, or column by column.
 func New(byRows bool, maxMemory int64) *Builder {
+	const anyway = 32 << 20 // so that a small limit still yields the whole size
+	limit := memory.Limit(maxMemory)
 	return &Builder{
-		Rows: map[string]int{}, Columns: map[string]int{}, byRows: byRows, limit: memory.Limit(maxMemory), last: &block{},
+		Rows: map[string]int{}, Columns: map[string]int{}, byRows: byRows, last: &block{},
+		limit: limit, mostNames: max(limit, memory.Limit(anyway)),
 	}
 }
 
@@ -103,8 +107,7 @@ func (b *Builder) after(c cell) cell {
 
 // Full returns an error if the part of the file read so far already fills the memory limit.
 func (b *Builder) Full() error {
-	const anyway = 32 << 20 // so that a small limit still yields the whole size
-	if b.names <= max(b.limit, anyway) {
+	if b.names <= b.mostNames {
 		return nil
 	}
 	return &memory.TooLargeError{Rows: len(b.RowNames), Cols: len(b.Cost), Limit: b.limit, Partial: true}

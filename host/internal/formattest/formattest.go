@@ -25,7 +25,7 @@ type Writer func(io.Writer, *model.Problem, model.WriteOptions) error
 // Describe returns a problem on one line, as "max 1 + 2 x | c: 0 <= 3 x <= 4 | x: 0 +Inf int".
 func Describe(p *model.Problem) string {
 	rows, cols := p.Dims()
-	a := colmajor.Of(p.A, rows, cols)
+	a := new(colmajor.View(p.A, rows, cols)).Dense()
 	terms := func(coefficient func(j int) float64) (text string) {
 		for j := range cols {
 			if x := coefficient(j); x != 0 {

@@ -15,7 +15,8 @@ import (
 )
 
 // Read reads "minimise c'x subject to A_ub x <= b_ub, A_eq x = b_eq and the bounds".
-func Read(r io.ReaderAt, size int64, opts model.ReadOptions) (*model.Problem, error) {
+func Read(r io.ReaderAt, size int64, opts model.ReadOptions) (_ *model.Problem, err error) {
+	defer memory.Recover(&err)
 	warnings := text.Warnings{Report: opts.Warn}
 	arrays, err := npy.ListModel(r, size, func(name string) {
 		warnings.Warn("%s: the array %s is not part of a model, and is ignored", opts.Name, text.Quote(name))

@@ -59,7 +59,8 @@ func decompressor(in io.Reader, head []byte) (io.Reader, error) {
 	case starts("BZh") && len(head) == 10 && (string(head[4:]) == "1AY&SY" || head[4] == 0x17):
 		return bzip2.NewReader(in), nil
 	case starts("\x28\xb5\x2f\xfd"), len(head) > 3 && head[0]>>4 == 5 && string(head[1:4]) == "\x2a\x4d\x18":
-		return zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(zstdWindow))
+		window := max(zstd.MinWindowSize, memory.Limit(4*zstdWindow)/4) // less only where address space is short
+		return zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(window)))
 	case starts("\xfd7zXZ"):
 		return nil, errors.New("xz compression is not read: unpack the file, or use gzip, bzip2 or zstd")
 	}

@@ -104,7 +104,7 @@ func (l *Lines) fill() {
 		return
 	}
 	if len(l.rest) == len(l.buffer) {
-		l.buffer = make([]byte, 2*len(l.buffer))
+		l.buffer = memory.Make[byte](2 * len(l.buffer))
 	}
 	filled := copy(l.buffer, l.rest)
 	for filled < len(l.buffer) && l.err == nil {

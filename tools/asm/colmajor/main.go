@@ -19,7 +19,7 @@ const sliceBytes = 24
 // transpose copies entries at to at+7 of each row to the 8 columns. The number of rows is a positive multiple of 4.
 func transpose() {
 	const ahead = 256 // bytes of each row to prefetch, since the processor does not follow so many streams
-	TEXT("transposeAVX2", NOSPLIT, "func(columns *[8][]float64, rows [][]float64, at int)")
+	TEXT("transposeAsm", NOSPLIT, "func(columns *[8][]float64, rows [][]float64, at int)")
 	Pragma("noescape")
 	columns, rows := Load(Param("columns"), GP64()), Load(Param("rows").Base(), GP64())
 	count, at, i := Load(Param("rows").Len(), GP64()), Load(Param("at"), GP64()), GP64()
@@ -61,7 +61,7 @@ func transpose() {
 
 // rises reports whether each index is above the one before. Their number is 1 more than a positive multiple of 8.
 func rises() {
-	TEXT("risesAVX2", NOSPLIT, "func(indices []int32) bool")
+	TEXT("risesAsm", NOSPLIT, "func(indices []int32) bool")
 	Pragma("noescape")
 	indices, count, i := Load(Param("indices").Base(), GP64()), Load(Param("indices").Len(), GP64()), GP64()
 	all, above := YMM(), YMM()

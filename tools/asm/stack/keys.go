@@ -27,7 +27,7 @@ func returnKey(join func(...Op), keys reg.VecVirtual) {
 }
 
 func price() {
-	function("priceAVX2", "func(side []float64, size int, tolerance float64) float64")
+	function("priceAsm", "func(side []float64, size int, tolerance float64) float64")
 	size, tolerance := Load(Param("size"), GP64()), spread("tolerance")
 	side := following(address("side"), size, 4)
 	value, lower, upper, weight := side[0], side[1], side[2], side[3]
@@ -46,7 +46,7 @@ func price() {
 }
 
 func ratios() {
-	function("ratiosAVX2", "func(side, line []float64, sign, pivot, tolerance float64) float64")
+	function("ratiosAsm", "func(side, line []float64, sign, pivot, tolerance float64) float64")
 	size, line := length("line"), address("line")
 	side := following(address("side"), size, 5)
 	value, lower, upper, keys := side[0], side[1], side[2], side[4]
@@ -69,7 +69,7 @@ func ratios() {
 }
 
 func next() {
-	function("nextAVX2", "func(keys []float64, after float64) float64")
+	function("nextAsm", "func(keys []float64, after float64) float64")
 	keys, after, none, least := address("keys"), spread("after"), apply(VMOVUPD, noKeys), apply(VMOVUPD, noKeys)
 	across("loop", length("keys"), func(at element) {
 		key := apply(VMOVUPD, at(keys))

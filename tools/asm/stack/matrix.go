@@ -7,7 +7,7 @@ import (
 )
 
 func rowMaxima() {
-	function("rowMaximaAVX2", "func(dst, a []float64, width int)")
+	function("rowMaximaAsm", "func(dst, a []float64, width int)")
 	dst, a, width := address("dst"), address("a"), Load(Param("width"), GP64())
 	magnitude := apply(VMOVUPD, magnitudeMask)
 	down("dst", width, []reg.Register{a}, []reg.Register{dst}, func() {
@@ -53,7 +53,7 @@ func scaledRows(
 }
 
 func columnMaxima() {
-	function("columnMaximaAVX2", "func(dst, a, rowScale []float64)")
+	function("columnMaximaAsm", "func(dst, a, rowScale []float64)")
 	dst := address("dst")
 	scaledRows(length("dst"), "rowScale", []string{"a"}, func(at element, entries []reg.VecVirtual, _ []reg.Register) {
 		most := apply(VMOVUPD, at(dst))
@@ -65,7 +65,7 @@ func columnMaxima() {
 }
 
 func rescale() {
-	function("rescaleAVX2", "func(dst, a, rowScale, columnScale []float64, drop float64)")
+	function("rescaleAsm", "func(dst, a, rowScale, columnScale []float64, drop float64)")
 	columnScale, drop, width := address("columnScale"), spread("drop"), length("columnScale")
 	scaledRows(width, "rowScale", []string{"a", "dst"}, func(at element, entries []reg.VecVirtual, dst []reg.Register) {
 		for k, entry := range entries {
@@ -77,7 +77,7 @@ func rescale() {
 }
 
 func rowSums() {
-	function("rowSumsAVX2", "func(sums, sizes, a, x []float64)")
+	function("rowSumsAsm", "func(sums, sizes, a, x []float64)")
 	sums, sizes, a, x, width := address("sums"), address("sizes"), address("a"), address("x"), length("x")
 	magnitude := apply(VMOVUPD, magnitudeMask)
 	down("sums", width, []reg.Register{a}, []reg.Register{sums, sizes}, func() {
@@ -101,7 +101,7 @@ func rowSums() {
 }
 
 func columnSums() {
-	function("columnSumsAVX2", "func(sums, sizes, a, y []float64)")
+	function("columnSumsAsm", "func(sums, sizes, a, y []float64)")
 	sums, sizes, magnitude := address("sums"), address("sizes"), apply(VMOVUPD, magnitudeMask)
 	scaledRows(length("sums"), "y", []string{"a"}, func(at element, terms []reg.VecVirtual, _ []reg.Register) {
 		sum, size := apply(VMOVUPD, at(sums)), apply(VMOVUPD, at(sizes))

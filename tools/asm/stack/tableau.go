@@ -7,7 +7,7 @@ import (
 )
 
 func exchange() {
-	function("exchangeAVX2", "func(v, row, d []float64, q int, inverse, dq float64)")
+	function("exchangeAsm", "func(v, row, d []float64, q int, inverse, dq float64)")
 	v, row, d := address("v"), address("row"), address("d")
 	q, inverse, dq, position := spread("q"), spread("inverse"), spread("dq"), apply(VMOVUPD, positions)
 	negated, atPivot := apply(VSUBPD, inverse, zeros()), apply(VSUBPD, ones, inverse)

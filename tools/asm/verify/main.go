@@ -11,8 +11,8 @@ import (
 
 func main() {
 	ConstraintExpr("!purego")
-	kernel("dotAVX2", "func(a, y []float64) (product, size float64)", false)
-	kernel("addAndDotAVX2", "func(a, y, sums, sizes []float64, x float64) (product, size float64)", true)
+	kernel("dotAsm", "func(a, y []float64) (product, size float64)", false)
+	kernel("addAndDotAsm", "func(a, y, sums, sizes []float64, x float64) (product, size float64)", true)
 	Generate()
 }
 

@@ -5,7 +5,6 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"log"
 	"math"
@@ -38,22 +37,35 @@ func main() {
 func run() error {
 	ours := &series{label: "gpusimplex, CPU engine", colour: 0, shape: draw.CircleGlyph{}}
 	best := &series{label: "fastest of HiGHS and CLP", colour: 1, shape: draw.BoxGlyph{}}
-	interior := &series{label: "PIQP, where it is faster", colour: 2, shape: draw.PlusGlyph{}}
-	fastest := func(cells []string) string {
-		return slices.MinFunc(cells, func(a, b string) int { return cmp.Compare(seconds(a), seconds(b)) })
-	}
-	var models []string
-	for lines := bufio.NewScanner(os.Stdin); lines.Scan() && !strings.Contains(lines.Text(), "| geometric mean"); {
+	interior := &series{label: "PIQP or Clarabel, if faster", colour: 2, shape: draw.PlusGlyph{}}
+	var models, header []string
+	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
 		cells := strings.Split(strings.Trim(lines.Text(), "| "), " | ")
-		if len(cells) < 7 || math.IsInf(seconds(cells[1]), 0) {
+		if header == nil && slices.Equal(cells[:min(2, len(cells))], []string{"model", "gpusimplex"}) {
+			header = cells
+		}
+		if header != nil && strings.HasPrefix(cells[0], "geometric mean") {
+			break
+		}
+		if len(cells) != len(header) || math.IsInf(seconds(cells[1]), 0) {
 			continue
 		}
-		x := float64(len(models))
+		// fastest returns the least time in the columns whose peers have one of the names.
+		fastest := func(names ...string) float64 {
+			least := math.Inf(1)
+			for k, title := range header {
+				if peer, _, _ := strings.Cut(title, "-"); slices.Contains(names, peer) {
+					least = min(least, seconds(cells[k]))
+				}
+			}
+			return least
+		}
+		x, withBasis := float64(len(models)), fastest("clp", "highs")
 		models = append(models, cells[0])
-		ours.add(x, cells[1])
-		best.add(x, fastest(cells[2:5]))
-		if piqp := fastest(cells[5:7]); seconds(piqp) < seconds(fastest(cells[2:5])) {
-			interior.add(x, piqp)
+		ours.add(x, fastest("gpusimplex"))
+		best.add(x, withBasis)
+		if without := fastest("piqp", "clarabel"); without < withBasis {
+			interior.add(x, without)
 		}
 	}
 	if len(models) == 0 {
@@ -70,8 +82,8 @@ func seconds(cell string) float64 {
 	return math.Inf(1)
 }
 
-func (s *series) add(x float64, cell string) {
-	if y := seconds(cell); !math.IsInf(y, 0) {
+func (s *series) add(x, y float64) {
+	if !math.IsInf(y, 0) {
 		s.points = append(s.points, plotter.XY{X: x, Y: y})
 	}
 }

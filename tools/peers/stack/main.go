@@ -45,11 +45,12 @@ func measure(path string, threads int) error {
 	if err != nil {
 		return err
 	}
+	opts := &engine.StackOptions{Sparse: lps.HasLine()} // as the manual advises for an envelopment
 	var seconds []float64
 	var result *engine.StackResult
 	for range 3 {
 		started := time.Now()
-		if result, err = engine.SolveStack(context.Background(), (*engine.Stack)(lps), nil); err != nil {
+		if result, err = engine.SolveStack(context.Background(), (*engine.Stack)(lps), opts); err != nil {
 			return err
 		}
 		seconds = append(seconds, time.Since(started).Seconds())

@@ -18,6 +18,7 @@ char* const arena = reset(nullptr, Slots * SlotSize);
 namespace {
 
 size_t slotsUsed;
+int staysOpen;
 
 template <class Word>
 __attribute__((target_clones("avx2", "default"), optimize("O3"))) bool holds(const void* at, size_t count, Word value) {
@@ -54,15 +55,21 @@ size_t takeMostRead() {
   return most;
 }
 
+// Opening and closing take longer than most work. So the memory is closed after it has grown, and then now and again.
 Access::Access() {
+  constexpr int Period = 32;
   running = &context();
-  mprotect(arena, slotsUsed * SlotSize, PROT_READ | PROT_WRITE);
+  const bool grown = std::any_of(slots, slots + slotsUsed, [](const Slot& s) { return s.fresh; });
+  if (grown || staysOpen == 0) mprotect(arena, slotsUsed * SlotSize, PROT_READ | PROT_WRITE);
+  staysOpen = grown ? 0 : (staysOpen + 1) % Period;
   for (size_t slot = 0; slot < slotsUsed; slot++) {
     if (std::exchange(slots[slot].fresh, false)) poison(slotStart(slot), slots[slot].size);
   }
 }
 
-Access::~Access() { mprotect(arena, slotsUsed * SlotSize, PROT_NONE); }
+Access::~Access() {
+  if (staysOpen == 0) mprotect(arena, slotsUsed * SlotSize, PROT_NONE);
+}
 
 void poison(void* at, size_t size) { std::fill_n(static_cast<uint32_t*>(at), (size + 3) / 4, Poison); }
 

@@ -35,10 +35,13 @@ struct Operand {
 
   Real operator()(size_t i, size_t j) const { return transposed ? at[i * stride + j] : at[j * stride + i]; }
 
-  void check(bool isRead) const {
+  // check takes the lower triangle alone of a matrix that is symmetric or triangular.
+  void check(bool isRead, bool lower = false) const {
     if (rows == 0 || cols == 0) return;
     checkRange(at, sizeof(Real) * ((cols - 1) * stride + rows));
-    for (size_t j = 0; isRead && j < cols; j++) checkInitialised(at + j * stride, rows, sizeof(Real));
+    for (size_t j = 0; isRead && j < cols; j++) {
+      checkInitialised(at + j * (stride + lower), rows - j * lower, sizeof(Real));
+    }
   }
 };
 
@@ -68,7 +71,7 @@ INLINE void multiply(Real alpha, const Operand<Real>& a, const Operand<Real>& b,
                      bool lower) {
   a.check(true);
   b.check(true);
-  c.check(beta != 0);
+  c.check(beta != 0, lower);
   const size_t depth = a.transposed ? a.rows : a.cols;
   require(!a.transposed || !b.transposed, CUDA_ERROR_NOT_SUPPORTED, "only one operand may be transposed");
   std::vector<std::pair<size_t, size_t>> spans(a.transposed ? 0 : depth, {0, c.rows});  // of each column's nonzeros
@@ -101,22 +104,47 @@ __attribute__((target("fma"))) void multiplyFused(Argument... arguments) {
   multiply(arguments...);
 }
 
-// The scalars are read at the call, so a graph keeps those that it was captured with.
-template <class Real>
-void issue(cublasHandle_t h, const char* kind, Real alpha, Operand<Real> a, Operand<Real> b, Real beta,
-           Operand<Real> c, bool lower = false) {
+template <class... Argument>
+void product(Argument... arguments) {
+  isFused() ? multiplyFused(arguments...) : multiplyPlain(arguments...);
+}
+
+// substitute replaces b by the inverse of l times b. Either may be transposed, and l is stored as a lower triangle.
+void substitute(const Operand<double>& l, const Operand<double>& b) {
+  l.check(true, true);
+  b.check(true);
+  const size_t order = l.rows, count = b.transposed ? b.rows : b.cols;
+  const size_t down = b.transposed ? b.stride : 1, across = b.transposed ? 1 : b.stride;
+  double* x = const_cast<double*>(b.at);
+  for (size_t step = 0; step < order; step++) {
+    const size_t k = l.transposed ? order - 1 - step : step;
+    for (size_t j = 0; j < count; j++) x[k * down + j * across] /= l(k, k);
+    for (size_t i = l.transposed ? 0 : k + 1; i < (l.transposed ? k : order); i++) {
+      for (size_t j = 0; j < count; j++) x[i * down + j * across] -= l(i, k) * x[k * down + j * across];
+    }
+  }
+}
+
+// issue queues the work of a call, with its arithmetic. The scalars are read at the call, so a graph keeps those that
+// it was captured with.
+void issue(cublasHandle_t h, const char* kind, long long flops, const std::function<void()>& work) {
   owned(h, Kind);
   require(h->hasWorkspace || !isCapturing(h->stream), CUDA_ERROR_STREAM_CAPTURE_UNSUPPORTED,
           "a captured product needs a workspace, set after the stream");
   if (!context().hasBlasKernels) {  // which are loaded at their first use
+    require(!isCapturing(h->stream), CUDA_ERROR_STREAM_CAPTURE_UNSUPPORTED, "cuBLAS loads its kernels in a capture");
     occupy(std::min<size_t>(256 << 20, memoryOf(context()) / 16));
     context().hasBlasKernels = true;
   }
-  enqueue(h->stream, {kind, [=] {
-                        isFused() ? multiplyFused(alpha, a, b, beta, c, lower)
-                                  : multiplyPlain(alpha, a, b, beta, c, lower);
-                      }});
+  enqueue(h->stream, {kind, [=] { numbers["flops"] += flops, work(); }});
 }
+
+void requireLower(cublasFillMode_t fill, cublasDiagType_t diagonal = CUBLAS_DIAG_NON_UNIT) {
+  require(fill == CUBLAS_FILL_MODE_LOWER && diagonal == CUBLAS_DIAG_NON_UNIT, CUDA_ERROR_NOT_SUPPORTED,
+          "only the lower triangle is supported, with its diagonal");
+}
+
+cublasOperation_t opposite(cublasOperation_t op) { return op ? CUBLAS_OP_N : CUBLAS_OP_T; }
 
 template <class Real>
 void gemv(cublasHandle_t h, cublasOperation_t op, int m, int n, Real alpha, const Real* a, int lda, const Real* x,
@@ -124,8 +152,9 @@ void gemv(cublasHandle_t h, cublasOperation_t op, int m, int n, Real alpha, cons
   require(incx != 0 && incy != 0, CUDA_ERROR_INVALID_VALUE, "an increment is zero");
   require(incx == 1 && incy == 1, CUDA_ERROR_NOT_SUPPORTED, "only contiguous vectors are supported");
   const int rows = op ? n : m, depth = op ? m : n;
-  issue<Real>(h, "gemvs", alpha, {a, rows, depth, lda, op}, {x, depth, 1, std::max(1, depth), CUBLAS_OP_N}, beta,
-              {y, rows, 1, std::max(1, rows), CUBLAS_OP_N});
+  const Operand<Real> matrix(a, rows, depth, lda, op), in(x, depth, 1, std::max(1, depth), CUBLAS_OP_N),
+      out(y, rows, 1, std::max(1, rows), CUBLAS_OP_N);
+  issue(h, "gemvs", 2LL * m * n, [=] { product(alpha, matrix, in, beta, out, false); });
 }
 
 }  // namespace
@@ -158,6 +187,7 @@ cublasStatus_t cublasSetWorkspace(cublasHandle_t h, void* at, size_t size) {
     checkRange(at, size);
     require(uintptr_t(at) % 256 == 0, CUDA_ERROR_INVALID_VALUE, "the workspace is not aligned to 256 bytes");
     reserve(at);
+    numbers["workspace"] = size;
     h->hasWorkspace = true;
   });
 }
@@ -167,17 +197,58 @@ cublasStatus_t cublasDgemm(cublasHandle_t h, cublasOperation_t opA, cublasOperat
                            double* c, int ldc) {
   return status(__func__, false, [&] {
     numbers["deepest_gemm"] = std::max<long long>(numbers["deepest_gemm"], k);
-    issue<double>(h, "gemms", *alpha, {a, m, k, lda, opA}, {b, k, n, ldb, opB}, *beta, {c, m, n, ldc, CUBLAS_OP_N});
+    const Operand<double> left(a, m, k, lda, opA), right(b, k, n, ldb, opB), out(c, m, n, ldc, CUBLAS_OP_N);
+    issue(h, "gemms", 2LL * m * n * k, [=, alpha = *alpha, beta = *beta] {
+      product(alpha, left, right, beta, out, false);
+    });
   });
 }
 
 cublasStatus_t cublasDsyrk(cublasHandle_t h, cublasFillMode_t fill, cublasOperation_t op, int n, int k,
                            const double* alpha, const double* a, int lda, const double* beta, double* c, int ldc) {
   return status(__func__, false, [&] {
-    require(fill == CUBLAS_FILL_MODE_LOWER, CUDA_ERROR_NOT_SUPPORTED, "only the lower triangle is supported");
-    issue<double>(h, "syrks", *alpha, {a, n, k, lda, op}, {a, k, n, lda, op ? CUBLAS_OP_N : CUBLAS_OP_T}, *beta,
-                  {c, n, n, ldc, CUBLAS_OP_N}, true);
+    requireLower(fill);
+    const Operand<double> left(a, n, k, lda, op), right(a, k, n, lda, opposite(op)), out(c, n, n, ldc, CUBLAS_OP_N);
+    issue(h, "syrks", 1LL * n * n * k, [=, alpha = *alpha, beta = *beta] {
+      product(alpha, left, right, beta, out, true);
+    });
   });
+}
+
+cublasStatus_t cublasDsyr2k(cublasHandle_t h, cublasFillMode_t fill, cublasOperation_t op, int n, int k,
+                            const double* alpha, const double* a, int lda, const double* b, int ldb, const double* beta,
+                            double* c, int ldc) {
+  return status(__func__, false, [&] {
+    requireLower(fill);
+    const Operand<double> first(a, n, k, lda, op), firstT(a, k, n, lda, opposite(op)), second(b, n, k, ldb, op),
+        secondT(b, k, n, ldb, opposite(op)), out(c, n, n, ldc, CUBLAS_OP_N);
+    issue(h, "syrks", 2LL * n * n * k, [=, alpha = *alpha, beta = *beta] {
+      product(alpha, first, secondT, beta, out, true);
+      product(alpha, second, firstT, 1.0, out, true);
+    });
+  });
+}
+
+// A solve from the right is one from the left with both matrices transposed.
+cublasStatus_t cublasDtrsm(cublasHandle_t h, cublasSideMode_t side, cublasFillMode_t fill, cublasOperation_t op,
+                           cublasDiagType_t diagonal, int m, int n, const double* alpha, const double* a, int lda,
+                           double* b, int ldb) {
+  return status(__func__, false, [&] {
+    requireLower(fill, diagonal);
+    require(*alpha == 1, CUDA_ERROR_NOT_SUPPORTED, "a triangular solve cannot scale");
+    const bool left = side == CUBLAS_SIDE_LEFT;
+    const int order = left ? m : n, count = left ? n : m;
+    const Operand<double> l(a, order, order, lda, left ? op : opposite(op)),
+        x(b, order, count, ldb, left ? CUBLAS_OP_N : CUBLAS_OP_T);
+    issue(h, "trsms", 1LL * order * order * count, [=] { substitute(l, x); });
+  });
+}
+
+cublasStatus_t cublasDtrsv(cublasHandle_t h, cublasFillMode_t fill, cublasOperation_t op, cublasDiagType_t diagonal,
+                           int n, const double* a, int lda, double* x, int incx) {
+  const double one = 1;
+  if (incx != 1) return CUBLAS_STATUS_NOT_SUPPORTED;
+  return cublasDtrsm(h, CUBLAS_SIDE_LEFT, fill, op, diagonal, n, 1, &one, a, lda, x, std::max(1, n));
 }
 
 cublasStatus_t cublasDgemv(cublasHandle_t h, cublasOperation_t op, int m, int n, const double* alpha, const double* a,

@@ -1,4 +1,6 @@
 // Devices, contexts, and the stand-in's own settings and counts.
+#include <dlfcn.h>
+
 #include <cstdio>
 #include <cstring>
 #include <utility>
@@ -13,7 +15,7 @@ constexpr int MostDevices = 8;
 
 std::mutex lock;
 CUctx_st contexts[MostDevices];
-thread_local CUctx_st* current;
+thread_local std::vector<CUctx_st*> stack;  // the last is current
 thread_local bool freeing;
 std::string lastCause;
 
@@ -22,6 +24,17 @@ long long setting(const char* name, long long otherwise) {
   if (!text || !*text) return otherwise;
   return !strcmp(text, "reverse") ? -1 : !strcmp(text, "random") ? 1 : atoll(text);
 }
+
+// loadOwnBlas makes the cuBLAS beside this library the process's, since NVIDIA's could not run here.
+void loadOwnBlas() {
+  Dl_info own;
+  if (!dladdr(&lock, &own)) return;
+  const std::string path = own.dli_fname;
+  dlopen((path.substr(0, path.rfind('/') + 1) + "libcublas.so.12").c_str(), RTLD_NOW | RTLD_LOCAL);
+}
+
+// An error of a running kernel ends the process's use of every device, as cuda.h says.
+void requireAlive() { require(freeing || !numbers["fatal"], CUresult(numbers["fatal"]), ""); }
 
 CUctx_st& working(CUctx_st& context) {
   require(freeing || &context - contexts != numbers["broken"], CUDA_ERROR_ECC_UNCORRECTABLE, "");
@@ -67,14 +80,16 @@ CUresult guarded(const char* name, bool frees, const std::function<void()>& body
 }
 
 CUctx_st& context() {
-  require(current && current->retained > 0, CUDA_ERROR_INVALID_CONTEXT, "this thread has no context");
-  require(freeing || current->poisoned == CUDA_SUCCESS, current->poisoned, "");
-  return working(*current);
+  require(!stack.empty() && stack.back()->retained > 0, CUDA_ERROR_INVALID_CONTEXT, "this thread has no context");
+  requireAlive();
+  return working(*stack.back());
 }
 
 size_t memoryOf(const CUctx_st& context) {
   return &context - contexts == numbers["full"] ? 5 << 20 : numbers["memory"];
 }
+
+int capabilityOf(const CUctx_st& context) { return &context - contexts == numbers["old"] ? 61 : numbers["capability"]; }
 
 void occupy(size_t bytes) {
   require(context().allocated + bytes <= memoryOf(context()), CUDA_ERROR_OUT_OF_MEMORY, "");
@@ -112,13 +127,19 @@ CUresult cuInit(unsigned) {
   numbers["fail"] = setting("STANDIN_FAIL", 0);
   numbers["broken"] = setting("STANDIN_BROKEN", -1);
   numbers["full"] = setting("STANDIN_FULL", -1);
+  numbers["busy"] = setting("STANDIN_BUSY", -1);
+  numbers["old"] = setting("STANDIN_OLD", -1);
+  numbers["capability"] = setting("STANDIN_CAPABILITY", 70);
+  numbers["compiled_for"] = 0;
+  numbers["fatal"] = setting("STANDIN_FATAL", 0);
   numbers["largest"] = setting("STANDIN_LARGEST", 2LL << 30);
   numbers["fused"] = setting("STANDIN_FUSED", 0);
+  loadOwnBlas();
   return numbers["devices"] > 0 ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE;
 }
 
 CUresult cuDriverGetVersion(int* version) {
-  *version = CUDA_VERSION;
+  *version = setting("STANDIN_DRIVER", CUDA_VERSION);
   return CUDA_SUCCESS;
 }
 
@@ -132,27 +153,32 @@ CUresult cuDeviceGetName(char* name, int size, CUdevice device) {
 
 CUresult cuDeviceTotalMem(size_t* bytes, CUdevice device) { CALL(*bytes = memoryOf(primary(device))); }
 
+// The clocks and widths are those of a V100, so that the planner has a card to weigh.
 CUresult cuDeviceGetAttribute(int* value, CUdevice_attribute attribute, CUdevice device) {
-  CALL({
-    primary(device);
-    switch (attribute) {
-      case CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK_OPTIN:
-        *value = numbers["shared"];
-        break;
-      case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR:
-        *value = 7;
-        break;
-      case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR:
-        *value = 0;
-        break;
-      default:
-        throw Fault{CUDA_ERROR_NOT_SUPPORTED, "an unknown attribute"};
-    }
-  });
+  const auto find = [&] {
+#define IS(name, number) {CU_DEVICE_ATTRIBUTE_##name, number}
+    const int capability = capabilityOf(primary(device));
+    const std::map<CUdevice_attribute, long long> known = {
+        IS(MAX_SHARED_MEMORY_PER_BLOCK_OPTIN, numbers["shared"]),
+        IS(COMPUTE_CAPABILITY_MAJOR, capability / 10),
+        IS(COMPUTE_CAPABILITY_MINOR, capability % 10),
+        IS(MULTIPROCESSOR_COUNT, 80),
+        IS(CLOCK_RATE, 1530000),
+        IS(MEMORY_CLOCK_RATE, 877000),
+        IS(GLOBAL_MEMORY_BUS_WIDTH, 4096)};
+    require(known.count(attribute), CUDA_ERROR_NOT_SUPPORTED, "an unknown attribute");
+    return known.at(attribute);
+  };
+  CALL(*value = find());
 }
 
 CUresult cuDevicePrimaryCtxRetain(CUcontext* context, CUdevice device) {
-  CALL(*context = &primary(device); (*context)->retained++; numbers["live"]++);
+  CALL({
+    requireAlive();
+    require(device != numbers["busy"], CUDA_ERROR_DEVICE_UNAVAILABLE, "");
+    (*context = &primary(device))->retained++;
+    numbers["live"]++;
+  });
 }
 
 CUresult cuDevicePrimaryCtxRelease(CUdevice device) {
@@ -170,7 +196,15 @@ CUresult cuDevicePrimaryCtxRelease(CUdevice device) {
   });
 }
 
-CUresult cuCtxSetCurrent(CUcontext context) { CALL(current = context); }
+CUresult cuCtxPushCurrent(CUcontext context) { CALL(stack.push_back(context)); }
+
+CUresult cuCtxPopCurrent(CUcontext* context) {
+  FREE({
+    require(!stack.empty(), CUDA_ERROR_INVALID_CONTEXT, "this thread has no context");
+    *context = stack.back();
+    stack.pop_back();
+  });
+}
 
 CUresult cuGetErrorName(CUresult code, const char** name) {
 #define NAME(error) {CUDA_ERROR_##error, "CUDA_ERROR_" #error}
@@ -179,7 +213,8 @@ CUresult cuGetErrorName(CUresult code, const char** name) {
       NAME(INVALID_PTX),     NAME(INVALID_HANDLE), NAME(ILLEGAL_STATE),      NAME(NOT_FOUND),
       NAME(ILLEGAL_ADDRESS), NAME(LAUNCH_FAILED),  NAME(MISALIGNED_ADDRESS), NAME(STREAM_CAPTURE_UNSUPPORTED),
       NAME(NOT_SUPPORTED),   NAME(NOT_READY),      NAME(UNKNOWN),            NAME(STREAM_CAPTURE_INVALIDATED),
-      NAME(NO_DEVICE),       NAME(ECC_UNCORRECTABLE)};
+      NAME(NO_DEVICE),       NAME(ECC_UNCORRECTABLE), NAME(DEVICE_UNAVAILABLE), NAME(LAUNCH_TIMEOUT),
+      NAME(NO_BINARY_FOR_GPU)};
   *name = names.count(code) ? names.at(code) : nullptr;
   return *name ? CUDA_SUCCESS : CUDA_ERROR_INVALID_VALUE;
 }
@@ -194,6 +229,14 @@ long long standinGet(const char* name) {
 void standinSet(const char* name, long long value) {
   const std::lock_guard<std::mutex> guard(lock);
   numbers[name] = value;
+}
+
+// standinContexts names this thread's contexts by their devices, the current one last.
+const char* standinContexts() {
+  static thread_local std::string devices;
+  devices.clear();
+  for (const CUctx_st* context : stack) devices += char('0' + (context - contexts));
+  return devices.c_str();
 }
 
 const char* standinLastCause() { return lastCause.c_str(); }

@@ -30,6 +30,7 @@ CUresult cuMemAlloc(CUdeviceptr* at, size_t size) {
     require(size > 0, CUDA_ERROR_INVALID_VALUE, "an empty allocation");
     *at = CUdeviceptr(allocate(size));
     adopt((void*)*at, "device memory");
+    numbers["allocations"]++;
   });
 }
 
@@ -67,6 +68,7 @@ CUresult cuMemcpyHtoDAsync(CUdeviceptr to, const void* from, size_t size, CUstre
             "a pageable copy is captured");
     enqueue(stream, {"uploads", [=] { checkRange((void*)to, size), memcpy((void*)to, from, size); }});
     countCopy("uploaded", size);
+    if (!isPinned(from)) numbers["uploaded_pageable"] += size;
   });
 }
 

@@ -1,4 +1,6 @@
 // Modules and launches. A kernel must be in the PTX that was loaded, with the argument sizes of its source.
+#include <elf.h>
+
 #include <algorithm>
 #include <array>
 #include <string_view>
@@ -27,6 +29,8 @@ std::map<std::string, CUfunc_st>& compiled() {
   return kernels;
 }
 
+std::set<std::string> launched;
+
 // parseEntry reads "name(.param .u64 a, .param .f64 b) .maxntid 128".
 CUfunc_st parseEntry(std::string_view text) {
   const auto numberAt = [&](size_t at) { return strtoul(text.data() + at, nullptr, 10); };
@@ -37,6 +41,40 @@ CUfunc_st parseEntry(std::string_view text) {
   }
   if (const size_t at = text.find(bound); at != text.npos) entry.mostThreads = numberAt(at + bound.size());
   return entry;
+}
+
+using Entries = std::map<std::string, CUfunc_st>;
+
+Entries readPTX(std::string_view ptx) {
+  constexpr std::string_view entry = ".entry ";
+  require(ptx.find(".version") != ptx.npos, CUDA_ERROR_INVALID_PTX, "the image is not PTX");
+  Entries entries;
+  for (const char* found = ptx.data(); (found = strstr(found, entry.data()));) {
+    const size_t at = (found += entry.size()) - ptx.data();
+    const CUfunc_st function = parseEntry(ptx.substr(at, ptx.find('{', at) - at));
+    entries[function.name] = function;
+  }
+  return entries;
+}
+
+// readCubin checks that machine code suits the device, and takes the names of its kernels on trust of their arguments.
+Entries readCubin(const char* image) {
+  constexpr int FirstWideFlags = 8;  // the version of the format that moved the architecture up a byte
+  const auto* header = reinterpret_cast<const Elf64_Ehdr*>(image);
+  const int target = header->e_flags >> (header->e_ident[EI_ABIVERSION] < FirstWideFlags ? 0 : 8) & 0xff;
+  const int capability = capabilityOf(context());
+  require(header->e_machine == EM_CUDA && target / 10 == capability / 10 && target <= capability &&
+              !getenv("STANDIN_ONLY_PTX"), CUDA_ERROR_NO_BINARY_FOR_GPU, "");
+  const auto* sections = reinterpret_cast<const Elf64_Shdr*>(image + header->e_shoff);
+  Entries entries;
+  for (int k = 0; k < header->e_shnum; k++) {
+    const std::string name = image + sections[header->e_shstrndx].sh_offset + sections[k].sh_name;
+    for (const auto& [kernel, source] : compiled()) {
+      if (name == ".text." + kernel) entries[kernel] = {kernel, source.sizes};
+    }
+  }
+  numbers["compiled_for"] = target;
+  return entries;
 }
 
 }  // namespace
@@ -50,16 +88,9 @@ bool registerKernel(const char* name, std::initializer_list<size_t> sizes, bool 
 CUresult cuModuleLoadDataEx(CUmodule* module, const void* image, unsigned, CUjit_option*, void**) {
   CALL({
     context();
-    constexpr std::string_view entry = ".entry ";
-    const std::string_view ptx = static_cast<const char*>(image);
-    require(ptx.find(".version") != ptx.npos, CUDA_ERROR_INVALID_PTX, "the image is not PTX");
-    adopt(*module = new CUmod_st, "module");
+    const char* text = static_cast<const char*>(image);
+    adopt(*module = new CUmod_st{strncmp(text, ELFMAG, SELFMAG) ? readPTX(text) : readCubin(text)}, "module");
     numbers["modules"]++;
-    for (const char* found = ptx.data(); (found = strstr(found, entry.data()));) {
-      const size_t at = (found += entry.size()) - ptx.data();
-      const CUfunc_st function = parseEntry(ptx.substr(at, ptx.find('{', at) - at));
-      (*module)->entries[function.name] = function;
-    }
   });
 }
 
@@ -110,6 +141,7 @@ CUresult cuLaunchKernel(CUfunction f, unsigned blocks, unsigned gridY, unsigned 
     for (size_t k = 0; k < f->sizes.size(); k++) memcpy(&slots.at(k), arguments[k], std::min<size_t>(f->sizes[k], 8));
     enqueue(stream, {"kernels", [=, module = f->module] {
                        owned(module, "module");
+                       launched.insert(f->name);
                        const Invoke invoke = f->invoke[isFused()];
                        try {
                          runGrid(blocks, threads, sharedBytes, [&] {
@@ -122,4 +154,12 @@ CUresult cuLaunchKernel(CUfunction f, unsigned blocks, unsigned gridY, unsigned 
                        }
                      }});
   });
+}
+
+// standinTakeLaunched names the kernels that have run since the last call. No work may be running.
+extern "C" const char* standinTakeLaunched() {
+  static std::string names;
+  names.clear();
+  for (const std::string& name : std::exchange(launched, {})) names += name + " ";
+  return names.c_str();
 }

@@ -26,11 +26,10 @@ inline void require(bool condition, CUresult code, const char* cause) {
 
 struct CUctx_st {
   int retained = 0;
-  CUresult poisoned = CUDA_SUCCESS;       // an error while running is permanent
   std::map<const void*, const char*> live;  // what must be freed, with its kind
   size_t allocated = 0;
   bool hasBlasKernels = false;
-  std::set<CUstream> capturing;
+  std::set<CUstream> capturing, working;
 };
 
 extern std::map<std::string, long long> numbers;  // the counts and the settings
@@ -47,6 +46,7 @@ void owned(const void* object, const char* kind);
 void disown(const void* object, const char* kind);
 
 size_t memoryOf(const CUctx_st& context);
+int capabilityOf(const CUctx_st& context);  // times ten
 void occupy(size_t bytes);  // of this thread's device
 
 bool isFused();  // whether a multiplication and an addition round once, as on a GPU

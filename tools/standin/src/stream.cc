@@ -1,5 +1,6 @@
 #include "stream.h"
 
+#include <deque>
 #include <utility>
 
 #include "arena.h"
@@ -11,13 +12,14 @@ struct CUgraph_st {
 struct CUgraphExec_st : CUgraph_st {};
 
 struct CUstream_st {
-  std::vector<Work> queue;
+  std::deque<Work> queue;
   CUgraph_st* capture = nullptr;
   bool invalidated = false;
 };
 
 struct CUevent_st {
-  bool recorded = false, reached = false;
+  CUstream recorded = nullptr;
+  bool reached = false;
 };
 
 namespace {
@@ -54,27 +56,34 @@ void enqueue(CUstream stream, Work work) {
   require(stream, CUDA_ERROR_INVALID_HANDLE, "work on the default stream is not ordered with a non-blocking one");
   owned(stream, "stream");
   require(!stream->invalidated, CUDA_ERROR_STREAM_CAPTURE_INVALIDATED, "the capture is invalid");
-  (stream->capture ? stream->capture->nodes : stream->queue).push_back(std::move(work));
+  if (stream->capture) return stream->capture->nodes.push_back(std::move(work));
+  stream->queue.push_back(std::move(work));
+  context().working.insert(stream);
 }
 
-static void synchronise(CUstream stream) {
+// synchronise runs a stream's work, or only so much that an event is reached.
+static void synchronise(CUstream stream, CUevent until = nullptr) {
   owned(stream, "stream");
   if (stream->capture) refuseCapture(stream, "a stream is waited for during its capture");
-  numbers["waits"]++;
+  numbers[until ? "event_waits" : "waits"]++;
   if (stream->queue.empty()) return;
+  numbers["most_in_flight"] = std::max<long long>(numbers["most_in_flight"], context().working.size());
   const Access access;
   try {
-    for (const Work& work : std::exchange(stream->queue, {})) perform(work);
+    for (; !stream->queue.empty() && !(until && until->reached); stream->queue.pop_front()) perform(stream->queue[0]);
+    if (stream->queue.empty()) context().working.erase(stream);
   } catch (Fault& fault) {
     if (fault.code == CUDA_ERROR_INVALID_VALUE) fault.code = CUDA_ERROR_ILLEGAL_ADDRESS;
-    context().poisoned = fault.code;
+    numbers["fatal"] = fault.code;
     throw;
   }
 }
 
 CUresult cuStreamCreate(CUstream* stream, unsigned) { CALL(context(); adopt(*stream = new CUstream_st, "stream")); }
 
-CUresult cuStreamDestroy(CUstream stream) { FREE(disown(stream, "stream"); delete stream); }
+CUresult cuStreamDestroy(CUstream stream) {
+  FREE(disown(stream, "stream"); context().working.erase(stream); delete stream);
+}
 
 CUresult cuStreamSynchronize(CUstream stream) { CALL(synchronise(stream)); }
 
@@ -84,6 +93,7 @@ CUresult cuStreamBeginCapture(CUstream stream, CUstreamCaptureMode) {
     owned(stream, "stream");
     require(!stream->capture, CUDA_ERROR_ILLEGAL_STATE, "the stream is being captured already");
     stream->capture = new CUgraph_st;
+    numbers["captures"]++;
     context().capturing.insert(capturing = stream);
   });
 }
@@ -142,9 +152,11 @@ CUresult cuEventRecord(CUevent event, CUstream stream) {
   CALL({
     owned(event, "event");
     enqueue(stream, {"events", [=] { owned(event, "event"), event->reached = true; }});
-    *event = {true, false};
+    *event = {stream, false};
   });
 }
+
+CUresult cuEventSynchronize(CUevent event) { CALL(owned(event, "event"); synchronise(event->recorded, event)); }
 
 // The stand-in's times say nothing about a GPU, so it gives none.
 CUresult cuEventElapsedTime(float* milliseconds, CUevent from, CUevent to) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/card"
 )
 
 // Record is the measurement of one engine and rule on one model. A nil figure was not measured: a stand-in device has
@@ -28,14 +29,21 @@ type Record struct {
 	WaitsPerPivot   float64  `json:"waits_per_pivot"`
 	TransferSeconds *float64 `json:"transfer_seconds"`
 	SpeedUp         *float64 `json:"speed_up"` // of a GPU over the CPU engine with the same rule
+
+	// The cost model's seconds for the work that the device was given. They leave out the host's share.
+	PredictedH100    *float64 `json:"predicted_seconds_h100,omitempty"`
+	PredictedRTX4090 *float64 `json:"predicted_seconds_rtx4090,omitempty"`
 }
 
 // Measure solves a model some times, and records the run with the median time. It does not repeat a run that has no
 // answer or no time.
 func Measure(ctx context.Context, name string, p *model.Problem, opts *engine.Options, repeats int) (Record, error) {
 	var results []*engine.Result
+	var work card.Work // of the last run
 	for range repeats {
+		before := card.Spent()
 		result, err := engine.Solve(ctx, p, opts)
+		work = card.Spent().Plus(-1, before)
 		if err != nil {
 			return Record{}, err
 		}
@@ -45,7 +53,11 @@ func Measure(ctx context.Context, name string, p *model.Problem, opts *engine.Op
 		}
 	}
 	slices.SortFunc(results, func(a, b *engine.Result) int { return int(a.Time - b.Time) })
-	return newRecord(name, opts.Rule, results[(len(results)-1)/2]), nil
+	r := newRecord(name, opts.Rule, results[(len(results)-1)/2])
+	if r.Device != "" {
+		r.PredictedH100, r.PredictedRTX4090 = new(card.H100.Seconds(work)), new(card.RTX4090.Seconds(work))
+	}
+	return r, nil
 }
 
 func newRecord(name string, rule engine.Rule, result *engine.Result) Record {

@@ -1,9 +1,10 @@
 //go:build cuda
 
-// Package device solves a stack on a GPU, with a block for each LP and one launch for as many as its memory holds.
+// Package device solves a stack on a GPU, with a block for each LP in launches of about a tenth of a second.
 package device
 
 import (
+	"slices"
 	"sort"
 	"unsafe"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/gpusimplex/gpusimplex/engine/internal/layout"
 	"github.com/gpusimplex/gpusimplex/engine/internal/meter"
 	"github.com/gpusimplex/gpusimplex/engine/internal/stack"
+	"github.com/gpusimplex/gpusimplex/internal/card"
 )
 
 const (
@@ -19,18 +21,20 @@ const (
 
 	// mostWorkspaces outside shared memory give every multiprocessor of a large GPU several blocks.
 	mostWorkspaces = 1024
-	mostBlocks     = 1<<31 - 1
 )
 
 // Solver holds a stack's buffers on a device, which frees them when it is closed.
 type Solver struct {
-	Chunk int // the most LPs for one call of Solve
+	Chunk int // the most LPs for the next call of Solve
+	Room  int // and for any
 
+	peaks    card.Peaks
 	gpu      *cublas.Context
 	lps      *stack.LPs
 	record   layout.Stack
 	recordAt cublas.Pointer
 	arrays   []array
+	matrices []float64 // of a chunk, if each LP has a line of its own
 	threads  int
 	shared   int // bytes for a block, and zero if the workspaces lie in device memory
 }
@@ -42,8 +46,9 @@ type array struct {
 	*layout.StackArray
 }
 
-// New sends what the LPs share. The stack must fit package stack, and have no absent slice.
-func New(gpu *cublas.Context, lps *stack.LPs) (*Solver, error) {
+// New sends what the LPs share. The stack must fit package stack, and have no absent slice. A chunk has at most so
+// many LPs.
+func New(gpu *cublas.Context, lps *stack.LPs, most int) (*Solver, error) {
 	m, n := lps.Rows, lps.Cols
 	s := &Solver{gpu: gpu, lps: lps}
 	r := &s.record
@@ -57,9 +62,18 @@ func New(gpu *cublas.Context, lps *stack.LPs) (*Solver, error) {
 			a.Stride = int64(a.size)
 		}
 	}
+	if lps.HasLine() {
+		r.A.Stride = int64(m * n)
+	}
 	s.shape(m, n)
-	spare := meter.Spare(gpu)
-	s.Chunk = max(1, sort.Search(min(lps.Count, mostBlocks), func(k int) bool { return s.plan(k+1).Bytes() > spare }))
+	var err error
+	if s.peaks.Flops, s.peaks.Bandwidth, s.peaks.Multiprocessors, err = cublas.Peaks(gpu.Device.Index); err != nil {
+		return nil, err
+	}
+	expected := card.NewStack(m, n)
+	easy := card.Stack{Rows: m, Cols: n, Pivots: expected.Pivots / 4} // which later launches have room for
+	spare, most := meter.Spare(gpu), min(most, easy.MostInALaunch(s.peaks))
+	s.Chunk = max(1, sort.Search(most, func(k int) bool { return s.plan(k+1).Bytes() > spare }))
 	for s.Chunk > 1 && !s.plan(s.Chunk).Try(gpu) { // the memory may lie in pieces, or another process took it
 		s.Chunk /= 2
 	}
@@ -68,10 +82,11 @@ func New(gpu *cublas.Context, lps *stack.LPs) (*Solver, error) {
 			return nil, err
 		}
 	}
-	cublas.Lend(gpu, s.recordAt, []layout.Stack{*r})
+	s.Room, s.Chunk = s.Chunk, min(s.Chunk, expected.MostInALaunch(s.peaks))
+	cublas.Upload(gpu, s.recordAt, []layout.Stack{*r})
 	for _, a := range s.arrays {
 		if a.Stride == 0 {
-			cublas.Lend(gpu, a.At, a.values)
+			cublas.Upload(gpu, a.At, a.values)
 		}
 	}
 	return s, gpu.Err()
@@ -122,13 +137,31 @@ func (s *Solver) plan(count int) *meter.Plan {
 func (s *Solver) Solve(first int, verdicts []layout.StackVerdict, x, rays, duals []float64) error {
 	count, r := len(verdicts), &s.record
 	for _, a := range s.arrays {
-		if a.Stride > 0 {
-			cublas.Lend(s.gpu, a.At, a.values[first*a.size:][:count*a.size])
+		if a.StackArray == &r.A && s.lps.HasLine() {
+			s.matrices = slices.Grow(s.matrices[:0], count*a.size)[:count*a.size]
+			s.lps.Matrices(s.matrices, first)
+			cublas.Upload(s.gpu, a.At, s.matrices)
+		} else if a.Stride > 0 {
+			cublas.Upload(s.gpu, a.At, a.values[first*a.size:][:count*a.size])
 		}
 	}
 	s.gpu.LaunchShared(kernel, s.blocks(count), s.threads, s.shared, s.recordAt, count)
 	_ = cublas.Download(s.gpu, x[:count*s.lps.Cols], r.X) // the last returns the first error
 	_ = cublas.Download(s.gpu, rays[:count*s.lps.Cols], r.Rays)
 	_ = cublas.Download(s.gpu, duals[:count*s.lps.Rows], r.Duals)
-	return cublas.Download(s.gpu, verdicts, r.Verdicts)
+	if err := cublas.Download(s.gpu, verdicts, r.Verdicts); err != nil {
+		return err
+	}
+	s.learn(verdicts)
+	return nil
+}
+
+// learn sizes the next launch by the pivots that the last one took.
+func (s *Solver) learn(verdicts []layout.StackVerdict) {
+	seen := card.Stack{Rows: s.lps.Rows, Cols: s.lps.Cols, Pivots: 1}
+	for _, v := range verdicts {
+		seen.Pivots += float64(v.Iterations) / float64(len(verdicts))
+	}
+	card.Spend(seen.Launch(s.peaks, len(verdicts)))
+	s.Chunk = min(s.Room, seen.MostInALaunch(s.peaks))
 }

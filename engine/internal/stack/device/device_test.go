@@ -4,6 +4,7 @@ package device_test
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"testing"
 
@@ -11,13 +12,14 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/cublas"
 	"github.com/gpusimplex/gpusimplex/engine"
-	"github.com/gpusimplex/gpusimplex/engine/internal/conformance"
 	"github.com/gpusimplex/gpusimplex/engine/internal/layout"
 	"github.com/gpusimplex/gpusimplex/engine/internal/meter"
 	"github.com/gpusimplex/gpusimplex/engine/internal/stack"
 	"github.com/gpusimplex/gpusimplex/engine/internal/stack/device"
-	"github.com/gpusimplex/gpusimplex/engine/internal/stack/stacktest"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/conformance"
+	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/stacktest"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/card"
 	"github.com/gpusimplex/gpusimplex/kernels"
 	"github.com/gpusimplex/gpusimplex/tools/standin"
 )
@@ -26,6 +28,18 @@ var onCUDA = engine.Options{Engine: engine.CUDA}
 
 func TestAgreesWithSolve(t *testing.T) {
 	stacktest.RequireAgreement(t, onCUDA, conformance.Share(4, 100), [2]int{0, 2}, [2]int{3, 5}, [2]int{10, 10})
+}
+
+func TestLinesSparseResultsAndBases(t *testing.T) {
+	lps := stacktest.Mixed(1, 12, 4, 5, stacktest.RowBounds)
+	for _, lps := range []stack.LPs{stacktest.WithLine(lps, true), stacktest.WithLine(lps, false)} {
+		require.NotZero(t, stacktest.RequireEveryForm(t, lps, onCUDA)[model.Optimal])
+	}
+	const count = 50 // which with so little memory go in two chunks
+	seen := stacktest.RequireEveryForm(t, stacktest.Envelopment(count, 60, 2, 2), engine.Options{
+		Engine: engine.CUDA, MaxMemory: 256 << 10,
+	})
+	require.Equal(t, count, seen[model.Optimal])
 }
 
 func TestBadEntryIsNamed(t *testing.T) { stacktest.RequireBadEntriesNamed(t, onCUDA) }
@@ -42,7 +56,7 @@ func TestKernelAloneProvesItsAnswers(t *testing.T) {
 	} {
 		gpu, err := cublas.Open(0, kernels.PTX())
 		require.NoError(t, err)
-		solver, err := device.New(gpu, lps.WithDefaults())
+		solver, err := device.New(gpu, lps.WithDefaults(), lps.Count)
 		require.NoError(t, err)
 		m, n := lps.Rows, lps.Cols
 		verdicts := make([]layout.StackVerdict, lps.Count)
@@ -161,4 +175,51 @@ func TestEachFailedCallIsAnError(t *testing.T) {
 		_, err := engine.SolveStack(t.Context(), (*engine.Stack)(&lps), &engine.StackOptions{Options: onCUDA})
 		return err
 	})
+}
+
+func TestNoLaunchIsPredictedToTakeLong(t *testing.T) {
+	standin.Require(t)
+	var own card.Peaks
+	var err error
+	own.Flops, own.Bandwidth, own.Multiprocessors, err = cublas.Peaks(0)
+	require.NoError(t, err)
+	for _, shape := range [][2]int{{10, 10}, {60, 60}, {200, 200}, {350, 350}, {20, 2000}, {2000, 20}} {
+		lps := stacktest.Gaussian(4, shape[0], shape[1], stacktest.All)
+		seen := card.Stack{Rows: shape[0], Cols: shape[1]}
+		for _, pivots := range stacktest.Solve(t, lps, engine.Options{Engine: engine.CPU}).Iterations {
+			seen.Pivots = max(seen.Pivots, float64(pivots))
+		}
+		gpu, err := cublas.Open(0, kernels.PTX())
+		require.NoError(t, err)
+		solver, err := device.New(gpu, stacktest.Gaussian(2, shape[0], shape[1], stacktest.Costs).WithDefaults(), 1<<30)
+		require.NoError(t, errors.Join(err, gpu.Close()))
+		first := card.NewStack(shape[0], shape[1])
+		require.Equal(t, first.MostInALaunch(own), solver.Chunk)
+		for _, peaks := range []card.Peaks{own, card.H100, card.RTX4090} {
+			count := first.MostInALaunch(peaks)
+			seconds := peaks.Seconds(seen.Launch(peaks, count))
+			t.Logf("%v, %v pivots: %d LPs in a predicted %.3f s", shape, seen.Pivots, count, seconds)
+			require.Less(t, seconds, 0.2)
+			require.LessOrEqual(t, peaks.Seconds(seen.Launch(peaks, seen.MostInALaunch(peaks))), 0.1, "the later ones")
+		}
+	}
+}
+
+func TestAutoGivesACardOnlyALargeStackAndGoesOnWithout(t *testing.T) {
+	standin.Require(t)
+	stacktest.Solve(t, stacktest.Gaussian(2, 2, 2, stacktest.Costs), onCUDA) // the process has started CUDA
+	auto := engine.Options{Threads: 1}
+	calls := standin.Get("calls")
+	require.Equal(t, engine.CPU, stacktest.Solve(t, stacktest.Gaussian(50, 10, 10, stacktest.All), auto).Engine)
+	require.Equal(t, calls, standin.Get("calls"))
+
+	large := stacktest.Gaussian(240, 70, 70, stacktest.All)
+	want := stacktest.Solve(t, large, auto)
+	require.Equal(t, engine.CUDA, want.Engine)
+	require.Empty(t, want.Warnings)
+
+	standin.Set(t, "fatal", 702)
+	got := stacktest.Solve(t, large, auto)
+	require.Equal(t, []any{engine.CPU, engine.Device{}, want.Status}, []any{got.Engine, got.Device, got.Status})
+	require.Len(t, got.Warnings, 1)
 }

@@ -1,0 +1,80 @@
+package presolve
+
+import (
+	"math"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+)
+
+// Partner is the line across another that has the greatest share of its own length there. A share of zero means none.
+type Partner struct {
+	Line  int32
+	Share float64
+}
+
+func (p *Partner) see(line int32, share float64) {
+	if share > p.Share {
+		*p = Partner{line, share}
+	}
+}
+
+// Partners returns that of each of some lines of a side.
+func (r *Reduced) Partners(side int, lines []int32) []Partner {
+	if side == Rows {
+		return r.partnersOfRows(lines)
+	}
+	partners := make([]Partner, len(lines))
+	lengths, removed := r.Lengths[r.A.Cols:], r.removed[r.A.Cols:]
+	parts := partsFor(len(lines) * (1 + len(r.A.Values())/r.A.Cols))
+	simd.Spread(r.threads, parts, func(part int) {
+		for k := part * len(lines) / parts; k < (part+1)*len(lines)/parts; k++ {
+			var best Partner
+			index, values := r.A.Line(int(lines[k]))
+			for e, x := range values {
+				if i := colmajor.Row(index, e); math.Abs(x) > best.Share*lengths[i] && !removed[i] {
+					best.see(int32(r.A.Cols+i), math.Abs(x)/lengths[i])
+				}
+			}
+			partners[k] = best
+		}
+	})
+	return partners
+}
+
+func (r *Reduced) partnersOfRows(lines []int32) []Partner {
+	first, columns := int32(r.A.Cols), r.Lines[Columns]
+	position := make([]int32, r.A.Rows) // one too high
+	for k, v := range lines {
+		position[v-first] = int32(k + 1)
+	}
+	parts := min(r.threads, partsFor(len(columns)*min(8*len(lines), 1+len(r.A.Values())/r.A.Cols)))
+	found := make([][]Partner, parts)
+	simd.Spread(r.threads, parts, func(part int) {
+		partners, entries := make([]Partner, len(lines)), make([]float64, len(lines))
+		for _, j := range columns[part*len(columns)/parts : (part+1)*len(columns)/parts] {
+			index, values := r.A.Line(int(j))
+			weight := 1 / r.Lengths[j]
+			for e, i := range index {
+				if position[i] > 0 {
+					partners[position[i]-1].see(j, math.Abs(values[e])*weight)
+				}
+			}
+			if index == nil {
+				for k, v := range lines {
+					entries[k] = values[v-first] // on its own, so that many loads wait for memory at once
+				}
+				for k, x := range entries {
+					partners[k].see(j, math.Abs(x)*weight)
+				}
+			}
+		}
+		found[part] = partners
+	})
+	for _, later := range found[1:] {
+		for k, p := range later {
+			found[0][k].see(p.Line, p.Share)
+		}
+	}
+	return found[0]
+}

@@ -1,0 +1,241 @@
+// Package sift solves a presolved model by working sets: a series of small cores, while the other lines rest. After
+// each it checks those in bulk, takes in some that are violated or nearly so, and lets go of some that are far from
+// moving. On the columns that is known as sifting, and on the rows as constraint generation.
+package sift
+
+import (
+	"slices"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
+	"github.com/gpusimplex/gpusimplex/engine/internal/presolve"
+	"github.com/gpusimplex/gpusimplex/host/model"
+)
+
+// sifter is one call of Solve.
+type sifter struct {
+	*presolve.Reduced
+	solve            lp.CoreSolver
+	in               []bool
+	drops            []uint8 // how often each line was let go
+	working, outside [2][]int32
+	round            int
+	violated         [2]int // the lines outside that were, at the last check
+	admitted         [2]int // after it
+	blocks           int    // rounds in a row without an optimum
+	mostViolated     int
+	banded           int  // how many boxed lines near the fit of a sample it took, if it began so
+	sampled          bool // the working set holds a sample of a long side
+	cautious         bool // a working set has had no optimum, so more resting lines are kept
+	ranks            []rank
+	near             []float64 // scratch
+	list             []int32   // scratch
+
+	// By side, as of the last check: the room of each outside line, and the violation that counts as none.
+	rooms     [2][]float64
+	tolerance [2]float64
+}
+
+const (
+	// mostDrops bounds how often a line may leave the working set, so that the rounds end.
+	mostDrops = 3
+
+	// leastLines is how many lines a round may take in on each side, however small the basis.
+	leastLines = 32
+)
+
+// Solve moves the point to the model's answer. With sample set, a cold start is from the fit of a sample. The solver
+// ends the series, by its failure, when a working set has grown too large. The memory may be nil.
+func Solve(r *presolve.Reduced, sample bool, memory *Memory, solve lp.CoreSolver) (end presolve.Ending, err error) {
+	f := &sifter{Reduced: r, solve: solve, in: make([]bool, len(r.Input)), drops: make([]uint8, len(r.Input))}
+	if memory != nil && r.Warm {
+		copy(f.in, memory.in)
+		f.banded = 3 * memory.passed
+	}
+	defer f.remember(memory)(&end, &err)
+	if err := r.Stopped(); err != nil {
+		return end, err
+	}
+	for side, lines := range r.Lines {
+		whole := IsThin(r) && side != LongSide(r)
+		for _, v := range lines {
+			if whole || r.Moves(v) || r.Linear(v) {
+				f.in[v] = true
+			}
+		}
+	}
+	if !r.Warm && sample {
+		if end, err = f.solveSample(LongSide(r)); err != nil {
+			return end, err
+		}
+	} else if !r.Warm {
+		f.divide()
+		f.begin()
+	}
+	for more := true; more; f.round++ {
+		f.divide()
+		switch end, err = r.Solve(f.working, f.solveRound); {
+		case err != nil:
+			return end, err
+		case end.Status == model.Optimal:
+			more, f.blocks = f.price(), 0
+		default:
+			more = f.block(end.Side, end.Direction)
+			f.cautious = f.cautious || f.round > 1
+		}
+	}
+	return end, nil
+}
+
+// solveRound tells the solver how far the series has come.
+func (f *sifter) solveRound(core *lp.Core) (model.Solution, error) {
+	if f.mostViolated > 0 {
+		core.Done = 1 - float64(f.violated[0]+f.violated[1])/float64(f.mostViolated)
+	}
+	return f.solve(core)
+}
+
+// LongSide returns the side with more lines.
+func LongSide(r *presolve.Reduced) int {
+	if len(r.Lines[presolve.Rows]) > len(r.Lines[presolve.Columns]) {
+		return presolve.Rows
+	}
+	return presolve.Columns
+}
+
+// IsThin reports whether one side is so much the shorter that it is taken whole.
+func IsThin(r *presolve.Reduced) bool {
+	const ratio = 10
+	long := LongSide(r)
+	return len(r.Lines[long]) >= ratio*len(r.Lines[1-long])
+}
+
+// divide sorts the lines into the working set and the rest.
+func (f *sifter) divide() {
+	for side, lines := range f.Lines {
+		in, inside, count := f.in, slices.Grow(f.working[side][:0], len(lines))[:len(lines)], 0
+		outside := slices.Grow(f.outside[side][:0], len(lines))[:len(lines)]
+		for k, v := range lines {
+			inside[count], outside[k-count] = v, v
+			var joins int // which needs no branch
+			if in[v] {
+				joins = 1
+			}
+			count += joins
+		}
+		f.working[side], f.outside[side] = inside[:count], outside[:len(lines)-count]
+	}
+}
+
+// moving returns the order of the basis without its logicals.
+func (f *sifter) moving() (count int) {
+	for _, v := range f.working[presolve.Rows] {
+		if f.Moves(v) {
+			count++
+		}
+	}
+	return count
+}
+
+// least returns how many lines of a side a round may take in and keep, however small the basis: as many as cost it
+// about what checking all does.
+func (f *sifter) least(side int) int {
+	k := len(f.working[1-side])
+	return max(leastLines, len(f.Lines[side])*(k+50)/(2000+k*(k+50)*2))
+}
+
+// begin chooses the first working set: some violated lines, and their partners. A short side is taken whole. Unless its
+// lines have clear partners, as the states of a decision process have, a random sample of the long side comes with it.
+// That stays, since it keeps every later point near the optimum.
+func (f *sifter) begin() {
+	long := LongSide(f.Reduced)
+	if !IsThin(f.Reduced) {
+		for side := range f.Lines {
+			if f.check(side) > 0 {
+				f.admit(side, f.rank(side, leastLines), leastLines)
+			}
+		}
+		return
+	}
+	short := f.Lines[1-long]
+	if f.sampled = 2*f.admitPartners(1-long, short) < len(short); f.sampled {
+		size := 2 * len(short)
+		for _, v := range short {
+			if f.Linear(v) {
+				size += 2 // it has no bounds of its own to keep it near
+			}
+		}
+		f.ranks = slices.Grow(f.ranks[:0], len(f.Lines[long]))
+		for _, v := range f.Lines[long] {
+			f.ranks = append(f.ranks, rank{v, f.chance(v)})
+		}
+		for _, r := range best(f.ranks, max(8*leastLines, size)) {
+			f.in[r.line], f.drops[r.line] = true, mostDrops
+		}
+	}
+}
+
+// price changes the working set after an optimum of it, and reports whether any line outside was violated.
+func (f *sifter) price() bool {
+	violated := [2]int{f.check(0), f.check(1)}
+	if violated == [2]int{} {
+		return false
+	}
+	k := f.moving()
+	for side := range violated {
+		keep := max(f.least(side), k/2, f.banded/4)
+		if f.cautious {
+			keep = max(keep, k, violated[side])
+		}
+		f.drop(side, keep)
+	}
+	for side := range violated {
+		// Where the lines that come in only pass from one bound to another, the rest stay violated. So each such round
+		// takes twice as many.
+		count := max(f.least(side), k, len(f.working[side])/2, f.banded)
+		if before := f.violated[side]; 4*violated[side] > 3*before && violated[side] > 2*count && before > 0 {
+			count = max(count, 2*f.admitted[side])
+		}
+		f.admitted[side] = min(count, k/3+2*violated[side]+f.least(side)/4)
+		f.admit(side, f.rank(side, f.admitted[side]), f.admitted[side])
+	}
+	f.violated, f.mostViolated = violated, max(f.mostViolated, violated[0]+violated[1])
+	return true
+}
+
+// admit takes in the best of some lines of a side, or all if few would be left.
+func (f *sifter) admit(side int, ranks []rank, count int) {
+	lines := f.outside[side]
+	if len(lines) > 2*count {
+		lines = nil
+		for _, r := range best(ranks, count) {
+			lines = append(lines, r.line)
+		}
+		slices.Sort(lines)
+	}
+	for _, v := range lines {
+		if f.in[v] = true; f.Curve(v).Boxed() {
+			f.settle(v) // so that the dual method goes on, with its long steps
+		}
+	}
+	if side == presolve.Rows || f.round == 0 {
+		f.admitPartners(side, lines)
+	}
+}
+
+// drop lets go of the resting lines of a side, but for some that are nearest to moving.
+func (f *sifter) drop(side, keep int) {
+	if len(f.outside[side]) == 0 {
+		return
+	}
+	f.list = f.list[:0]
+	for _, v := range f.working[side] {
+		if !f.Moves(v) && f.drops[v] < mostDrops && !f.Linear(v) {
+			f.list = append(f.list, v)
+		}
+	}
+	ranks := f.nearest(f.list)
+	for _, r := range ranks[len(best(ranks, keep)):] {
+		f.in[r.line] = false
+		f.drops[r.line]++
+	}
+}

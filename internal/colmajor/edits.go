@@ -1,0 +1,263 @@
+package colmajor
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/gpusimplex/gpusimplex/internal/memory"
+)
+
+// Edits are changes to the rows and columns of a matrix that wait to be made in one pass. The zero value has none.
+//
+// Each line has a slot, which it keeps when others go. A line that is added, or replaced, gets a new one, and has its
+// entries by the slots across it. An entry belongs to the matrix while both of its slots are in use.
+type Edits struct {
+	slots   [2][]int32 // of the lines as they stand, columns first
+	added   [2][]Column
+	base    [2]int // the slots below these are the matrix's own lines
+	entries int
+	begun   bool
+
+	spare Compact // the matrix before the last, whose storage the next takes
+}
+
+// The sides of a matrix.
+const (
+	Columns = 0
+	Rows    = 1
+)
+
+// mostSpare is the size of the largest storage that is kept for the next edits.
+const mostSpare = 1 << 22
+
+// Gone stands for a line that was deleted or replaced.
+const Gone = -1
+
+// Pending reports whether there are any edits.
+func (e *Edits) Pending() bool { return e.begun }
+
+// Entries returns how many entries the edits hold.
+func (e *Edits) Entries() int { return e.entries }
+
+func (e *Edits) begin(c *Compact) {
+	if e.begun {
+		return
+	}
+	e.begun, e.base = true, [2]int{c.Cols, c.Rows}
+	for side, count := range e.base {
+		e.slots[side] = make([]int32, count)
+		for k := range e.slots[side] {
+			e.slots[side][k] = int32(k)
+		}
+	}
+}
+
+// Put replaces line k of a side of c, or adds it if k is the number of lines.
+func (e *Edits) Put(c *Compact, side, k int, line Column) {
+	e.begin(c)
+	room := len(line.Index)
+	if line.Index == nil {
+		room = min(len(line.Value), 256)
+	}
+	own := Column{Index: make([]int32, 0, room), Value: make([]float64, 0, room)}
+	for at, x := range line.All() {
+		own.Index, own.Value = append(own.Index, e.slots[1-side][at]), append(own.Value, x)
+	}
+	if k == len(e.slots[side]) {
+		e.slots[side] = append(e.slots[side], 0)
+	}
+	e.slots[side][k] = int32(e.base[side] + len(e.added[side]))
+	e.added[side], e.entries = append(e.added[side], own), e.entries+len(own.Value)+1
+}
+
+// Delete removes some lines of a side of c, which are in order.
+func (e *Edits) Delete(c *Compact, side int, lines []int) {
+	e.begin(c)
+	e.slots[side] = Without(e.slots[side], lines)
+}
+
+// Without closes up a slice over the given places, which are in order. An empty slice stays so.
+func Without[T any](values []T, places []int) []T {
+	if len(values) == 0 || len(places) == 0 {
+		return values
+	}
+	end := places[0]
+	for k, at := range places {
+		next := len(values)
+		if k+1 < len(places) {
+			next = places[k+1]
+		}
+		end += copy(values[end:], values[at+1:next])
+	}
+	clear(values[end:])
+	return values[:end]
+}
+
+// Apply makes the edits to c, and forgets them. For each side it returns where the old lines now are, or Gone. Unless
+// it could make them in place, the views of c are of no further use.
+func (e *Edits) Apply(c *Compact) (moved [2][]int32, inPlace bool) {
+	var places [2][]int32
+	for side, slots := range e.slots {
+		places[side] = positions(slots, e.base[side]+len(e.added[side]))
+		moved[side] = places[side][:e.base[side]]
+	}
+	if inPlace = e.replaceInPlace(c); !inPlace {
+		old := *c
+		if *c = e.rebuilt(c, places); len(old.values) <= mostSpare {
+			e.spare = old
+		}
+	}
+	*e = Edits{spare: e.spare}
+	return moved, inPlace
+}
+
+// shape is Shape in the spare storage, if that is of a like size. A matrix that keeps growing gets room to do so.
+func (e *Edits) shape(rows int, counts []int) Compact {
+	c, values, indices := layOut(rows, counts)
+	c.values, c.indices = recycled(e.spare.values, values), recycled(e.spare.indices, indices)
+	e.spare = Compact{}
+	return c
+}
+
+func recycled[T any](storage []T, size int) []T {
+	switch {
+	case size > mostSpare:
+		return memory.Make[T](size)
+	case storage == nil || size > cap(storage) || 4*size < cap(storage):
+		return memory.Make[T](size + size/4)[:size]
+	}
+	clear(storage[:size])
+	return storage[:size]
+}
+
+// replaceInPlace makes the edits if they only replace dense columns.
+func (e *Edits) replaceInPlace(c *Compact) bool {
+	if len(e.added[Rows]) > 0 || len(e.slots[Rows]) != c.Rows || len(e.slots[Columns]) != c.Cols {
+		return false
+	}
+	for j, slot := range e.slots[Columns] {
+		if int(slot) != j && (int(slot) < c.Cols || !c.isDense(j)) {
+			return false
+		}
+	}
+	for j, slot := range e.slots[Columns] {
+		if int(slot) != j {
+			to, from := c.Col(j).Value, e.added[Columns][int(slot)-c.Cols]
+			clear(to)
+			for k, i := range from.Index {
+				to[i] = from.Value[k]
+			}
+		}
+	}
+	return true
+}
+
+func (e *Edits) rebuilt(c *Compact, places [2][]int32) Compact {
+	column := func(slot int32) ([]int32, []float64) {
+		if int(slot) < c.Cols {
+			return c.Line(int(slot))
+		}
+		added := &e.added[Columns][int(slot)-c.Cols]
+		return added.Index, added.Value
+	}
+	// addedRows visits the entries of the added rows, in the order of the rows.
+	addedRows := func(visit func(i, j int32, x float64)) {
+		for i, slot := range e.slots[Rows] {
+			if int(slot) < c.Rows {
+				continue
+			}
+			row := e.added[Rows][int(slot)-c.Rows]
+			for k, across := range row.Index {
+				if j := places[Columns][across]; j != Gone {
+					visit(int32(i), j, row.Value[k])
+				}
+			}
+		}
+	}
+	place, counts := places[Rows], make([]int, len(e.slots[Columns]))
+	runs, kept := runsOf(place[:c.Rows])
+	unmoved := kept == c.Rows
+	for j, slot := range e.slots[Columns] {
+		index, values := column(slot)
+		if counts[j] = len(index); index == nil && len(values) > 0 {
+			counts[j] = kept
+		} else if !unmoved || int(slot) >= c.Cols {
+			for _, i := range index {
+				counts[j] += int(place[i] >> 31)
+			}
+		}
+	}
+	addedRows(func(_, j int32, _ float64) { counts[j]++ })
+	out := e.shape(len(e.slots[Rows]), counts)
+	for j, slot := range e.slots[Columns] {
+		index, values := column(slot)
+		toIndex, to := out.Line(j)
+		switch count := 0; {
+		case index == nil && toIndex == nil && len(values) > 0:
+			for _, r := range runs {
+				copy(to[place[r.first]:], values[r.first:r.end])
+			}
+		case index != nil && toIndex != nil && unmoved && int(slot) < c.Cols:
+			counts[j] = copy(toIndex, index)
+			copy(to, values)
+		default:
+			for k, x := range values {
+				if i := place[Row(index, k)]; i != Gone && toIndex == nil {
+					to[i] = x
+				} else if i != Gone {
+					toIndex[count], to[count] = i, x
+					count++
+				}
+			}
+			counts[j] = count
+		}
+	}
+	addedRows(func(i, j int32, x float64) {
+		if index, values := out.Line(int(j)); index == nil {
+			values[i] = x
+		} else {
+			index[counts[j]], values[counts[j]] = i, x
+			counts[j]++
+		}
+	})
+	if !slices.IsSorted(e.slots[Rows]) { // a row that was replaced lies among the others
+		for j := range out.Cols {
+			out.Col(j).sort()
+		}
+	}
+	return out
+}
+
+// run is some consecutive rows that stay so.
+type run struct{ first, end int }
+
+// runsOf returns the runs of the rows that have a place, and how many do.
+func runsOf(places []int32) (runs []run, count int) {
+	for i, place := range places {
+		switch {
+		case place == Gone:
+			continue
+		case i > 0 && places[i-1] != Gone && places[i-1] == place-1:
+			runs[len(runs)-1].end++
+		default:
+			runs = append(runs, run{i, i + 1})
+		}
+		count++
+	}
+	return runs, count
+}
+
+// sort puts the entries of a compressed column in the order of their rows.
+func (c Column) sort() {
+	if slices.IsSorted(c.Index) {
+		return
+	}
+	order, index, values := make([]int, len(c.Index)), slices.Clone(c.Index), slices.Clone(c.Value)
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(index[a], index[b]) })
+	for k, from := range order {
+		c.Index[k], c.Value[k] = index[from], values[from]
+	}
+}

@@ -1,0 +1,128 @@
+package colmajor
+
+import "slices"
+
+// Clipped returns a view of c to whose storage nothing can be appended.
+func (c *Compact) Clipped() Compact {
+	view := *c
+	view.values = slices.Clip(view.values)
+	return view
+}
+
+// positions returns the place of each of count things among those picked, or -1.
+func positions(picked []int32, count int) []int32 {
+	places := slices.Repeat([]int32{-1}, count)
+	for k, at := range picked {
+		places[at] = int32(k)
+	}
+	return places
+}
+
+// Select returns a copy of some rows and columns. The rows are in order.
+func (c *Compact) Select(rows, cols []int32) Compact {
+	place, counts := positions(rows, c.Rows), make([]int, len(cols))
+	for k, j := range cols {
+		index, _ := c.Line(int(j))
+		if index == nil {
+			counts[k] = len(rows)
+		}
+		for _, i := range index {
+			counts[k] += int(^place[i]>>31) & 1
+		}
+	}
+	out := Shape(len(rows), counts)
+	for k, j := range cols {
+		index, values := c.Line(int(j))
+		toIndex, to := out.Line(k)
+		next := 0
+		if index == nil {
+			for at, i := range rows {
+				to[at] = values[i]
+			}
+		}
+		for e, i := range index {
+			if at := place[i]; at >= 0 && toIndex == nil {
+				to[at] = values[e]
+			} else if at >= 0 {
+				toIndex[next], to[next] = at, values[e]
+				next++
+			}
+		}
+	}
+	return out
+}
+
+// SelectTransposed returns the transpose of what Select does, times a factor. It goes through a band of rows at a time,
+// so that what it writes stays in cache.
+func (c *Compact) SelectTransposed(rows, cols []int32, factor float64) Compact {
+	place, counts, dense := positions(rows, c.Rows), make([]int, len(rows)), 0
+	for _, j := range cols {
+		index, _ := c.Line(int(j))
+		if index == nil {
+			dense++
+		}
+		for _, i := range index {
+			if at := place[i]; at >= 0 {
+				counts[at]++
+			}
+		}
+	}
+	if dense > 0 {
+		c.countDense(counts, rows, cols)
+	}
+	out, read := Shape(len(cols), counts), make([]int, len(cols))
+	band := max(128, len(rows)*len(cols)/max(1, len(out.values)/8)) // or a sparse matrix would visit its columns in vain
+	targets, written := make([]Column, min(band, len(rows))), make([]int, min(band, len(rows)))
+	for top := 0; top < len(rows); top += band {
+		some := rows[top:min(top+band, len(rows))]
+		for at := range some {
+			targets[at], written[at] = out.Col(top+at), 0
+		}
+		put := func(at, k int, x float64) {
+			if to := &targets[at]; to.Index == nil {
+				to.Value[k] = factor * x
+			} else {
+				to.Index[written[at]], to.Value[written[at]] = int32(k), factor*x
+				written[at]++
+			}
+		}
+		for k, j := range cols {
+			index, values := c.Line(int(j))
+			e := read[k]
+			if index == nil {
+				for at, i := range some {
+					if x := values[i]; x != 0 {
+						put(at, k, x)
+					}
+				}
+			}
+			for ; e < len(index) && index[e] <= some[len(some)-1]; e++ {
+				if at := int(place[index[e]]); at >= 0 {
+					put(at-top, k, values[e])
+				}
+			}
+			read[k] = e
+		}
+	}
+	return out
+}
+
+// countDense adds to the count of each row its nonzeros in the dense columns.
+func (c *Compact) countDense(counts []int, rows, cols []int32) {
+	for _, j := range cols {
+		if index, values := c.Line(int(j)); index == nil {
+			for at, i := range rows {
+				var nonzero int
+				if values[i] != 0 {
+					nonzero = 1
+				}
+				counts[at] += nonzero
+			}
+		}
+	}
+}
+
+// Transpose copies a matrix whose rows begin stride entries apart to one whose columns begin room entries apart.
+func Transpose(dst []float64, room int, src []float64, rows, cols, stride int) {
+	transposeTiles(src, rows, cols, stride, func(j, top, _ int) []float64 { return dst[j*room+top:] })
+}

@@ -1,0 +1,11 @@
+package proof
+
+import (
+	"testing"
+
+	"github.com/gpusimplex/gpusimplex/internal/twin/twintest"
+)
+
+func TestSelfCheck(t *testing.T) { twintest.Test(t, &vectorized) }
+
+func BenchmarkSelfCheck(b *testing.B) { twintest.Benchmark(b, &vectorized) }

@@ -1,0 +1,84 @@
+"""What it takes to open a solver again in another process.
+
+A forked child cannot ask the library that it inherits, so Python must know the problem at all times. It keeps a model
+and the edits since, and once those outweigh the model it reads a newer one back. So an edit costs by its own size in
+the long run, and memory stays in proportion to the problem.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._problem import Model
+
+OVERHEAD = 600  # the bytes of Python's objects for an edit
+SLACK = 1 << 16  # bytes of edits that any model may have, so that a tiny one is not read back at every step
+
+
+class Edit(NamedTuple):
+    """A call of the library. Nothing else holds its arrays."""
+
+    function: str
+    arguments: tuple[Any, ...]
+    shape: tuple[int, ...]  # of the problem afterwards
+
+
+@dataclass(eq=False)
+class Record:
+    """Each change to it is a single step, since another thread may fork or pickle at any time."""
+
+    model: Model
+    start: tuple[int, NDArray[np.int8] | None]  # a number of edits, and the last basis, which belongs after those
+    edits: list[Edit] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.first_shape = self.model.shape
+        self.room = SLACK + sum(block.nbytes for block in self.model.blocks) + 24 * sum(self.first_shape)
+        self.used = sum(map(weight, self.edits))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.edits[-1].shape if self.edits else self.first_shape
+
+    def add(self, edit: Edit) -> None:
+        self.edits.append(edit)
+        self.used += weight(edit)
+
+    @property
+    def is_full(self) -> bool:
+        """Just after a solve is the time to read the model back, since the basis then belongs to it."""
+        return self.used > (self.room if self.start[0] == len(self.edits) else 2 * self.room)
+
+    def renewed(self, model: Model) -> "Record":
+        """Returns the record of the model that this one has come to. An earlier basis stays if no line came or went."""
+        count, basis = self.start
+        fits = all(edit.function.startswith("set_") for edit in self.edits[count:])
+        return Record(model, (0, basis if fits else None))
+
+    def copy(self) -> "Record":
+        return Record(self.model, self.start, self.edits.copy())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"model": self.model, "start": self.start, "edits": [tuple(edit) for edit in self.edits]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "additions" in state:
+            state = upgraded(**state)
+        self.model, self.start, self.edits = state["model"], state["start"], [Edit(*edit) for edit in state["edits"]]
+        self.__post_init__()
+
+
+def weight(edit: Edit) -> int:
+    return OVERHEAD + sum([getattr(argument, "nbytes", 0) for argument in edit.arguments])
+
+
+def upgraded(
+    model: Model, basis: Any, additions: tuple[tuple[Any, ...], ...], values: dict[str, Any]
+) -> dict[str, Any]:
+    """Version 0.1 pickled the lines that were added, and all the costs and bounds as they stood."""
+    shape = len(values["set_row_bounds"]), len(values["set_costs"])
+    edits = [(function, tuple(arguments), shape) for function, *arguments in additions]
+    edits += [(function, (len(v), np.arange(len(v), dtype=np.int64), v), shape) for function, v in values.items()]
+    return {"model": model, "start": (0, basis), "edits": edits}

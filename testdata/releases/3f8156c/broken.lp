@@ -1,0 +1,2 @@
+Minimize
+ cost: x +
