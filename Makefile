@@ -4,7 +4,8 @@ GO ?= go
 PYTHON ?= python3
 BUILD := $(CURDIR)/build
 
-.PHONY: all test test-go lint check corpus asm check-asm check-portable check-install prerequisites clean
+.PHONY: all test test-go lint check check-builds check-installs corpus asm check-asm check-portable check-install \
+	prerequisites clean
 
 all:
 	CGO_ENABLED=0 $(GO) build -o bin/gpusimplex ./cmd/gpusimplex
@@ -17,7 +18,12 @@ test-go:
 	$(GO) test $(TESTFLAGS) ./...
 	$(GO) test $(TESTFLAGS) -race -run 'Concurrently|Batch|Fold' ./engine ./$(SIMD)
 
-check: check-asm check-portable check-kernels check-cuda check-peers check-install
+check: check-asm check-builds check-installs
+
+# These write nothing that the tests read, so they may run beside them.
+check-builds: check-portable check-kernels check-cuda check-peers
+
+check-installs: check-install
 
 # make corpus DIR=folder [ENGINE=cuda] [DEVICE=gpu] [FLAGS="-method dual -max-rows 999"]
 ENGINE ?= cpu
@@ -47,15 +53,21 @@ check-asm: asm
 	git diff --exit-code -- $(ASM_PACKAGES:%='%/kernels_*')
 	cd tools/asm && $(GO) test ./...
 
+# One foreign target has both the other processor's files and the other systems'. Nothing runs, so nothing is optimised.
+check-portable: FOREIGN = CGO_ENABLED=0 GOOS=windows GOARCH=arm64 $(GO) $1 -gcflags='all=-N -l -dwarf=false'
 check-portable:
 	$(GO) test -tags purego $(addprefix ./,$(ASM_PACKAGES))
-	CGO_ENABLED=0 GOOS=darwin GOARCH=arm64 $(GO) vet $(addprefix ./,$(ASM_PACKAGES))
-	CGO_ENABLED=0 GOOS=windows GOARCH=arm64 $(GO) build -o /dev/null ./cmd/gpusimplex
+	$(call FOREIGN,build) -o /dev/null ./cmd/gpusimplex
+	$(call FOREIGN,vet) $(addprefix ./,$(ASM_PACKAGES))
 
 LINTER := $(BUILD)/tools/golangci-lint
+LINTER_VERSION := 2.12.2
 
+# It takes minutes to compile, so conda-forge's build is tried first.
 $(LINTER):
-	GOBIN=$(@D) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+	micromamba create --quiet --yes --prefix $(BUILD)/linter --channel conda-forge golangci-lint=$(LINTER_VERSION) && \
+		install -D $(BUILD)/linter/bin/golangci-lint $@ || \
+		GOBIN=$(@D) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINTER_VERSION)
 
 $(BUILD)/pylint/installed:
 	$(PYTHON) -m venv $(@D)

@@ -4,7 +4,7 @@
 
 test: test-c test-python
 lint: lint-python
-check: check-python
+check-installs: check-python
 
 library:
 	CGO_ENABLED=1 $(GO) build -trimpath -buildmode=c-shared -o $(BUILD)/c/libgpusimplex.so ./cmd/libgpusimplex

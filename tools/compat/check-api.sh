@@ -4,6 +4,7 @@ set -eu
 cd "$(dirname "$0")/../.."
 apidiff=$1
 module=$(go list -m)
+flags=$(go env GOFLAGS)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 status=0
@@ -16,13 +17,13 @@ for source in testdata/releases/*/source.tar.gz; do
 	tar -x -z -f "$source" -C "$old"
 	: >"$old/kernels/ptx/kernels.ptx"
 	for tags in "" cuda; do
-		export GOFLAGS="-tags=$tags"
+		export GOFLAGS="$flags -tags=$tags"
 		(cd "$old" && "$apidiff" -m -w "$scratch/old" "$module")
 		"$apidiff" -m -w "$scratch/new" "$module"
 		"$apidiff" -m -incompatible "$scratch/old" "$scratch/new" 2>"$scratch/log" >"$scratch/changes" ||
 			{ cat "$scratch/log" >&2 && exit 1; }
 		if [ -s "$scratch/changes" ]; then
-			echo "incompatible with $source, with $GOFLAGS:" >&2
+			echo "incompatible with $source, with -tags=$tags:" >&2
 			cat "$scratch/changes" >&2
 			status=1
 		fi
