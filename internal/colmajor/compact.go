@@ -242,13 +242,15 @@ func (c *Compact) Transposed() Compact {
 		a.copyRowMajor(c.values, c.Rows)
 		return a.Compact()
 	}
-	return Collect(c.Cols, c.Rows, func(add func(i, j int, value float64)) {
-		for j := range c.Cols {
-			for i, x := range c.Col(j).All() {
-				add(j, i, x)
-			}
-		}
-	})
+	return c.SelectTransposed(upTo(c.Rows), upTo(c.Cols), 1)
+}
+
+func upTo(count int) []int32 {
+	all := make([]int32, count)
+	for k := range all {
+		all[k] = int32(k)
+	}
+	return all
 }
 
 // Gonum returns a view that View takes back without copying: the transpose of a *mat.Dense if every column is dense,

@@ -45,10 +45,7 @@ func (e *Edits) begin(c *Compact) {
 	}
 	e.begun, e.base = true, [2]int{c.Cols, c.Rows}
 	for side, count := range e.base {
-		e.slots[side] = make([]int32, count)
-		for k := range e.slots[side] {
-			e.slots[side][k] = int32(k)
-		}
+		e.slots[side] = upTo(count)
 	}
 }
 

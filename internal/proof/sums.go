@@ -109,10 +109,15 @@ func addMultiples(a *colmajor.Compact, weights, sums, sizes []float64) {
 		if weight == 0 {
 			continue
 		}
-		if index, entries := a.Line(j); index != nil {
-			addCompressed(index, entries, sums, sizes, weight)
-		} else {
-			addAndDot(entries, entries, sums, sizes, weight)
+		index, entries := a.Line(j)
+		for from := 0; from < len(entries); {
+			end, top := colmajor.Cut(index, entries, from)
+			if piece := entries[from:end]; top < 0 {
+				addCompressed(index[from:end], piece, sums, sizes, weight)
+			} else {
+				addAndDot(piece, piece, sums[top:], sizes[top:], weight)
+			}
+			from = end
 		}
 	}
 }

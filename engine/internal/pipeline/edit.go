@@ -246,8 +246,8 @@ func (s *Session) applyEdits() {
 	if reduced == nil || columns == nil || !reduced.Replace(s.a, columns) {
 		s.presolved = presolving{}
 	}
-	if s.machine.moved = s.machine.moved || !inPlace; !inPlace || columns == nil {
-		s.byRows, s.past.Unmoved = nil, 0
+	if s.machine.moved = s.machine.moved || !inPlace; !inPlace || columns == nil || !s.a.IsDense() {
+		s.byRows, s.past.ByColumns = nil, 0
 	} else if s.byRows != nil {
 		s.byRows.Dense().CopyRows(s.a.Dense(), columns)
 	}

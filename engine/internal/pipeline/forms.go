@@ -136,6 +136,7 @@ func (r *run) presolve(distant float64) *presolve.Reduced {
 		}
 	}
 	kept.distant, kept.current, r.past.Unpresolved = distant, true, 0
+	kept.reduced.Lend(r.byRows)
 	return kept.reduced
 }
 

@@ -126,7 +126,7 @@ func (s *Session) Solve(ctx context.Context, started time.Time) (*Result, error)
 		r.last = r.restingPoint() // at the limit there is no time left to make it
 	}
 	r.features.Core, r.features.Small, r.features.HasBasis = r.measureCore, stack.Fits, r.from != nil
-	if s.byRows == nil && s.a.IsDense() && s.past.RepaysTranspose(&r.features.Model, s.opts.Memory) {
+	if s.byRows == nil && s.past.RepaysTranspose(&r.features.Model, s.opts.Memory) {
 		s.byRows = new(s.a.Transposed())
 	}
 	r.features.Past, r.features.Machine = s.past, r.besideCPU()
@@ -148,6 +148,7 @@ func (s *Session) Solve(ctx context.Context, started time.Time) (*Result, error)
 		s.keepBasis(&r.result.Basis)
 		s.keepDuals(&r.result.Solution)
 		s.past.Note(r.machine.route, r.features.HasBasis, r.result.Iterations, r.spent)
+		s.past.NoteDuals(&r.features.Model, r.result.Duals)
 		s.past.BadGuess = s.past.BadGuess || r.badGuess
 	}
 	return r.result, nil

@@ -31,7 +31,6 @@ type Past struct {
 	Reuses int   // those of them on the same matrix
 
 	NewLines int  // since then, and one more for each edit
-	Unmoved  int  // the solves since the matrix was last stored anew
 	BadGuess bool // one has failed
 
 	Pivots    float64 // the mean of the warm solves', plus one
@@ -41,12 +40,13 @@ type Past struct {
 	SiftedOn Engine  // that they ran on
 
 	Unpresolved float64 // the estimate of what all solves have done since presolve last ran
+	ByColumns   float64 // of what a transpose would have saved since the matrix was last stored anew
 }
 
 // Note adds a solve.
 func (p *Past) Note(route Route, warm bool, pivots int, spent float64) {
 	mean := func(old, latest float64) float64 { return old + (latest-old)/4 }
-	p.NewLines, p.Unmoved = 0, p.Unmoved+1
+	p.NewLines = 0
 	if p.Series, p.Reuses = p.Series+1, p.Reuses+1; !route.sameCore(p.Last) {
 		p.Series, p.Reuses = 0, 0
 	}
@@ -75,11 +75,23 @@ func (p *Past) doubtsBasis() bool {
 	return p.Abandoned%trial != 0
 }
 
-// RepaysTranspose reports whether to keep a dense matrix by rows too. That spares the verifier those without a dual,
-// and a call for each column, which by now have cost as much as the copy.
+// NoteDuals adds what a solve has paid for lack of a transpose. The verifier and each round of working sets price all
+// columns, where the rows that have a dual would do.
+func (p *Past) NoteDuals(s *Shape, duals []float64) {
+	const pricings = 4
+	rows := 0.0
+	for _, dual := range duals {
+		if dual != 0 {
+			rows++
+		}
+	}
+	byColumns, byRows := s.pass()+10*scanned*float64(s.Cols), rows*(s.pass()/max(1, float64(s.Rows))+50*scanned)
+	p.ByColumns = max(0, p.ByColumns+pricings*(byColumns-byRows))
+}
+
+// RepaysTranspose reports whether to keep the matrix by rows too: its lack has by now cost as much as the copy.
 func (p *Past) RepaysTranspose(s *Shape, memory int64) bool {
-	saved := s.pass() + 10*scanned*float64(s.Cols)
-	return float64(p.Unmoved)*saved >= copied*s.entries() && 128*s.entries() <= float64(memory)
+	return p.ByColumns > copied*s.Stored+50*scanned*s.lines() && 128*s.Stored <= float64(memory)
 }
 
 // NoteEdit notes that the matrix has so many new lines, and whether presolve must search it again.

@@ -44,29 +44,34 @@ func (c *core) compressed() colmajor.Compact {
 // Extract writes the entries of some lines, which are in order, to the leading columns of a: those of A, or if the
 // rows go across those of -A'.
 func (r *Reduced) Extract(a colmajor.Matrix, lines [2][]int32, across int) {
-	first, cols := int32(r.A.Cols), lines[Columns]
-	picked, position := make([]int32, len(lines[Rows])), make([]int32, r.A.Rows) // a position is one too high
-	for k, v := range lines[Rows] {
-		picked[k], position[v-first] = v-first, int32(k+1)
+	// The columns of from are the lines of one side, numbered from first. Its rows are numbered from top.
+	from, side, first, top, factor := &r.A, Columns, int32(0), int32(r.A.Cols), 1.0
+	if across == Rows && r.byRows != nil {
+		from, side, first, top, factor = r.byRows, Rows, top, 0, -1
+	}
+	cols := lines[side]
+	picked, position := make([]int32, len(lines[1-side])), make([]int32, from.Rows) // a position is one too high
+	for k, v := range lines[1-side] {
+		picked[k], position[v-top] = v-top, int32(k+1)
 	}
 	parts := partsFor(4 * len(picked) * len(cols))
-	if across == Rows {
+	if across != side {
 		r.extractRows(a, cols, picked, position, parts)
 		return
 	}
 	all := picks{picked, position, 0}
 	simd.Spread(r.threads, parts, func(part int) {
 		for k := part * len(cols) / parts; k < (part+1)*len(cols)/parts; k++ {
-			index, values := r.A.Line(int(cols[k]))
+			index, values := from.Line(int(cols[k] - first))
 			dst := a.Col(k)[:len(picked)]
-			if index == nil && len(picked) == r.A.Rows {
+			if index == nil && len(picked) == from.Rows && side == Columns {
 				copy(dst, values)
 				continue
 			}
 			if index != nil {
 				clear(dst)
 			}
-			all.copy(dst, 1, index, values, 1)
+			all.copy(dst, 1, index, values, factor)
 		}
 	})
 }

@@ -21,19 +21,22 @@ func (p *Partner) see(line int32, share float64) {
 
 // Partners returns that of each of some lines of a side.
 func (r *Reduced) Partners(side int, lines []int32) []Partner {
-	if side == Rows {
+	a, first, across := &r.A, 0, r.A.Cols // the lines that are its first column and its first row
+	if side == Rows && r.byRows == nil {
 		return r.partnersOfRows(lines)
+	} else if side == Rows {
+		a, first, across = r.byRows, r.A.Cols, 0
 	}
 	partners := make([]Partner, len(lines))
-	lengths, removed := r.Lengths[r.A.Cols:], r.removed[r.A.Cols:]
-	parts := partsFor(len(lines) * (1 + len(r.A.Values())/r.A.Cols))
+	lengths, removed := r.Lengths[across:], r.removed[across:]
+	parts := partsFor(len(lines) * (1 + len(a.Values())/a.Cols))
 	simd.Spread(r.threads, parts, func(part int) {
 		for k := part * len(lines) / parts; k < (part+1)*len(lines)/parts; k++ {
 			var best Partner
-			index, values := r.A.Line(int(lines[k]))
+			index, values := a.Line(int(lines[k]) - first)
 			for e, x := range values {
-				if i := colmajor.Row(index, e); math.Abs(x) > best.Share*lengths[i] && !removed[i] {
-					best.see(int32(r.A.Cols+i), math.Abs(x)/lengths[i])
+				if i := colmajor.Row(index, e); !removed[i] && math.Abs(x) > best.Share*lengths[i] {
+					best.see(int32(across+i), math.Abs(x)/lengths[i])
 				}
 			}
 			partners[k] = best
@@ -42,6 +45,7 @@ func (r *Reduced) Partners(side int, lines []int32) []Partner {
 	return partners
 }
 
+// partnersOfRows searches the columns for them.
 func (r *Reduced) partnersOfRows(lines []int32) []Partner {
 	first, columns := int32(r.A.Cols), r.Lines[Columns]
 	position := make([]int32, r.A.Rows) // one too high

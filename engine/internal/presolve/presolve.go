@@ -49,14 +49,14 @@ type Reduced struct {
 	ends    []ends // of each line in the model
 	steps   []step
 	counts  counts
-	scratch []float64 // by row, twice; the second is zero between calls
+	scratch []float64 // by row or by column
 	dense   []int32   // scratch
 
 	// By line, as of the last Update: what the model said, and whether a reduction rests on that.
 	data    []datum
 	reduced []bool
 
-	byRows   colmajor.Matrix // the transpose of an A with short dense columns, once it has been priced a few times
+	byRows   *colmajor.Compact // the transpose of A, or nil
 	pricings int
 
 	across int // the side whose lines are the core's columns

@@ -16,7 +16,7 @@ func (r *Reduced) Multiply(output, input []float64, side int, lines []int32) {
 	if side == Columns {
 		r.prices(output, input[r.A.Cols:], lines)
 	} else {
-		r.activities(output, input[:r.A.Cols], lines)
+		r.combine(output, &r.A, input[:r.A.Cols], 1, lines, r.A.Cols)
 	}
 }
 
@@ -24,7 +24,8 @@ func (r *Reduced) Multiply(output, input []float64, side int, lines []int32) {
 func partsFor(entries int) int { return min(64, 1+2*entries/simd.SharedEntries) }
 
 func (r *Reduced) prices(output, w []float64, lines []int32) {
-	if r.pricesByRows(output, w, lines) {
+	if r.pricesByRows(w, lines) {
+		r.combine(output, r.byRows, w[:r.A.Rows], -1, lines, 0)
 		return
 	}
 	used := []int32{}
@@ -45,35 +46,34 @@ func (r *Reduced) prices(output, w []float64, lines []int32) {
 	})
 }
 
-// pricesByRows is prices for columns so short that a call for each would cost more than its entries. It reports whether
-// it applies.
-func (r *Reduced) pricesByRows(output, w []float64, lines []int32) bool {
-	const short, repaid, band = 64, 2, 1024
+// Lend gives r the transpose of the problem's matrix, which must stay valid until the next Replace.
+func (r *Reduced) Lend(byRows *colmajor.Compact) {
+	if byRows != nil && r.substitution == nil {
+		r.byRows = byRows
+	}
+}
+
+// pricesByRows reports whether the rows with a weight are less to read than the columns to be priced. A call for a line
+// counts as some entries, so that a transpose soon repays itself where the columns are short.
+func (r *Reduced) pricesByRows(w []float64, lines []int32) bool {
+	const call, repaid, many = 64, 2, 1024
 	a := &r.A
-	if !a.IsDense() || a.Rows > short || a.Cols < band || 4*len(lines) < a.Cols {
-		return false
-	}
-	if r.pricings++; r.pricings < repaid {
-		return false
-	}
-	if r.byRows.Data == nil {
-		r.byRows = colmajor.New(a.Cols, a.Rows)
-		colmajor.Transpose(r.byRows.Data, a.Cols, a.Values(), a.Cols, a.Rows, a.Rows)
-	}
-	var sums [band]float64
-	for len(lines) > 0 {
-		top := int(lines[0])
-		sum := simd.Combination{Dst: sums[:min(band, a.Cols-top)]}
-		clear(sum.Dst)
-		for i, weight := range w[:a.Rows] {
-			sum.Subtract(r.byRows.Col(i)[top:], weight)
-		}
-		sum.Flush()
-		for ; len(lines) > 0 && uint(int(lines[0])-top) < band; lines = lines[1:] {
-			output[lines[0]] = sums[int(lines[0])-top]
+	if r.byRows == nil && a.IsDense() && a.Rows <= call && a.Cols >= many && 4*len(lines) >= a.Cols {
+		if r.pricings++; r.pricings >= repaid {
+			r.byRows = new(a.Transposed())
 		}
 	}
-	return true
+	if r.byRows == nil {
+		return false
+	}
+	left := len(lines)*(call+len(a.Values())/a.Cols) - a.Cols
+	for i := 0; i < a.Rows && left > 0; i++ {
+		if w[i] != 0 {
+			_, values := r.byRows.Line(i)
+			left -= call + len(values)
+		}
+	}
+	return left > 0
 }
 
 // dot returns the product of a column with w, whose nonzeros are listed unless that list is nil.
@@ -125,19 +125,20 @@ func indexedDot(index []int32, values, w []float64) float64 {
 	return even + odd
 }
 
-func (r *Reduced) activities(output, x []float64, lines []int32) {
-	if r.scratch == nil {
-		r.scratch = make([]float64, 2*r.A.Rows)
-	}
-	sums, parted := r.scratch[:r.A.Rows], r.scratch[r.A.Rows:]
+// combine sets the outputs of some lines to their entries of sign times a x. The first row of a is a given line.
+func (r *Reduced) combine(output []float64, a *colmajor.Compact, x []float64, sign float64, lines []int32, first int) {
+	r.scratch = resized(r.scratch, max(len(r.scratch), a.Rows))
+	sums, dense := r.scratch[:a.Rows], r.dense[:0]
 	clear(sums)
-	dense := r.dense[:0]
 	for j, value := range x {
 		if value == 0 {
 			continue
 		}
-		index, values := r.A.Line(j)
-		if index == nil {
+		index, values := a.Line(j)
+		if value *= sign; len(index) == 1 {
+			sums[index[0]] += values[0] * value
+			continue
+		} else if index == nil {
 			dense = append(dense, int32(j))
 		}
 		for from := 0; from < len(index); {
@@ -153,22 +154,25 @@ func (r *Reduced) activities(output, x []float64, lines []int32) {
 		}
 	}
 	r.dense = dense
-	const band = 512 // rows, a whole number of vectors: each sum is then the same however the rows are shared
-	bands := (r.A.Rows + band - 1) / band
-	parts := min(bands, r.threads, partsFor(len(dense)*r.A.Rows))
+	const band = 1024 // rows, a whole number of vectors: each sum is then the same however the rows are shared
+	bands := (a.Rows + band - 1) / band
+	parts := min(bands, r.threads, partsFor(len(dense)*a.Rows/2))
 	simd.Spread(r.threads, parts, func(part int) {
-		top, end := part*bands/parts*band, min(r.A.Rows, (part+1)*bands/parts*band)
-		sum := simd.Combination{Dst: parted[top:end]}
-		for some := range slices.Chunk(dense, simd.Block) {
-			for _, j := range some {
-				_, values := r.A.Line(int(j))
-				sum.Subtract(values[top:end], -x[j])
+		var storage [band]float64
+		for top := part * bands / parts * band; top < (part+1)*bands/parts*band; top += band {
+			end := min(a.Rows, top+band)
+			sum := simd.Combination{Dst: storage[:end-top]}
+			for some := range slices.Chunk(dense, simd.Block) {
+				for _, j := range some {
+					_, values := a.Line(int(j))
+					sum.Subtract(values[top:end], -sign*x[j])
+				}
+				sum.MoveTo(sums[top:end])
 			}
-			sum.MoveTo(sums[top:end])
 		}
 	})
 	for _, v := range lines {
-		output[v] = sums[int(v)-r.A.Cols]
+		output[v] = sums[int(v)-first]
 	}
 }
 

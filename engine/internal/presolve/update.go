@@ -69,15 +69,10 @@ func (r *Reduced) Replace(a colmajor.Compact, columns []int32) bool {
 	if len(r.steps) > 0 || r.substitution != nil || r.Lengths == nil {
 		return false
 	}
-	if r.A = a; !a.IsDense() {
-		r.byRows = colmajor.Matrix{}
-	}
+	r.A, r.byRows, r.pricings = a, nil, 0
 	for _, j := range columns {
 		col := a.Col(int(j))
 		r.Lengths[j] = math.Sqrt(simd.Dot(col.Value, col.Value)) + leastLength
-	}
-	if r.byRows.Data != nil {
-		r.byRows.CopyRows(a.Dense(), columns)
 	}
 	return true
 }
