@@ -51,12 +51,12 @@ func (p *Problem) Dims() (rows, cols int) {
 
 // RowBounds returns the bounds of row i, with the defaults applied.
 func (p *Problem) RowBounds(i int) (lower, upper float64) {
-	return entry(p.RowLower, i, math.Inf(-1)), entry(p.RowUpper, i, math.Inf(1))
+	return entry(p.RowLower, i, -infinity), entry(p.RowUpper, i, infinity)
 }
 
 // ColumnBounds returns the bounds of column j, with the defaults applied.
 func (p *Problem) ColumnBounds(j int) (lower, upper float64) {
-	return entry(p.Lower, j, 0), entry(p.Upper, j, math.Inf(1))
+	return entry(p.Lower, j, 0), entry(p.Upper, j, infinity)
 }
 
 // RowName returns the name of row i, or its default if it has none.
@@ -64,6 +64,8 @@ func (p *Problem) RowName(i int) string { return name(p.RowNames, i, "r") }
 
 // ColumnName returns the name of column j, or its default if it has none.
 func (p *Problem) ColumnName(j int) string { return name(p.ColumnNames, j, "x") }
+
+var infinity = math.Inf(1)
 
 func entry(values []float64, k int, absent float64) float64 {
 	if k < len(values) {

@@ -73,6 +73,7 @@ func (c *Compact) SelectTransposed(rows, cols []int32, factor float64) Compact {
 	out, read := Shape(len(cols), counts), make([]int, len(cols))
 	band := max(128, len(rows)*len(cols)/max(1, len(out.values)/8)) // or a sparse matrix would visit its columns in vain
 	targets, written := make([]Column, min(band, len(rows))), make([]int, min(band, len(rows)))
+	group := make([][]float64, 0, 64)
 	for top := 0; top < len(rows); top += band {
 		some := rows[top:min(top+band, len(rows))]
 		for at := range some {
@@ -86,16 +87,16 @@ func (c *Compact) SelectTransposed(rows, cols []int32, factor float64) Compact {
 				written[at]++
 			}
 		}
-		for k, j := range cols {
-			index, values := c.Line(int(j))
-			e := read[k]
-			if index == nil {
+		for k := 0; k < len(cols); k++ {
+			if group = c.denseColumns(group[:0], cols[k:]); len(group) > 0 {
 				for at, i := range some {
-					if x := values[i]; x != 0 {
-						put(at, k, x)
-					}
+					written[at] = targets[at].putAcross(written[at], k, group, i, factor)
 				}
+				k += len(group) - 1
+				continue
 			}
+			index, values := c.Line(int(cols[k]))
+			e := read[k]
 			for ; e < len(index) && index[e] <= some[len(some)-1]; e++ {
 				if at := int(place[index[e]]); at >= 0 {
 					put(at-top, k, values[e])
@@ -105,6 +106,31 @@ func (c *Compact) SelectTransposed(rows, cols []int32, factor float64) Compact {
 		}
 	}
 	return out
+}
+
+// denseColumns appends the dense columns that a list begins with, as far as the group has room.
+func (c *Compact) denseColumns(group [][]float64, cols []int32) [][]float64 {
+	for _, j := range cols {
+		if len(group) == cap(group) || !c.isDense(int(j)) {
+			break
+		}
+		group = append(group, c.Col(int(j)).Value)
+	}
+	return group
+}
+
+// putAcross writes entry i of each vector of a group to the rows from top on. It takes and returns the number of
+// entries that a compressed column has so far.
+func (c Column) putAcross(written, top int, group [][]float64, i int32, factor float64) int {
+	for k, values := range group {
+		if x := values[i]; x != 0 && c.Index == nil {
+			c.Value[top+k] = factor * x
+		} else if x != 0 {
+			c.Index[written], c.Value[written] = int32(top+k), factor*x
+			written++
+		}
+	}
+	return written
 }
 
 // countDense adds to the count of each row its nonzeros in the dense columns.

@@ -10,6 +10,7 @@ func main() {
 	panels("panelsAVX2", YMM, 4, 4)
 	panels("panelsAVX512", ZMM, 8, 8)
 	pack()
+	interleave()
 	subtract("subtract1Asm", "a")
 	subtract("subtract4Asm", "a", "b", "c", "d")
 	dot()

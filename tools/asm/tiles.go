@@ -81,3 +81,35 @@ func multiplyAdd(vector func() reg.VecVirtual, bytes int, sums [][tall]reg.VecVi
 		}
 	}
 }
+
+// interleave takes at least one vector, and a positive even count.
+func interleave() {
+	const sliceBytes = 24
+	begin("interleaveAsm", "func(dst []float64, vectors [][]float64, first, count int, factor float64)")
+	dst, vectors, left := base("dst"), base("vectors"), Load(Param("vectors").Len(), GP64())
+	first, count, factor := Load(Param("first"), GP64()), Load(Param("count"), GP64()), broadcast("factor")
+	Label("vector")
+	x, rest, v := GP64(), GP64(), YMM()
+	MOVQ(Mem{Base: vectors}, x)
+	LEAQ(Mem{Base: x, Index: first, Scale: 8}, x)
+	MOVQ(count, rest)
+	move := func(v, factor Op, lanes int) {
+		VMULPD(Mem{Base: x}, factor, v)
+		VMOVUPD(v, Mem{Base: dst})
+		ADDQ(U8(8*lanes), x)
+		ADDQ(U8(8*lanes), dst)
+		SUBQ(U8(lanes), rest)
+	}
+	TESTQ(U32(2), rest)
+	JZ(LabelRef("four"))
+	move(v.AsX(), factor.AsX(), 2)
+	JZ(LabelRef("next"))
+	Label("four")
+	move(v, factor, 4)
+	JNZ(LabelRef("four"))
+	Label("next")
+	ADDQ(U8(sliceBytes), vectors)
+	DECQ(left)
+	JNZ(LabelRef("vector"))
+	leave()
+}

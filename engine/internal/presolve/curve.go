@@ -189,25 +189,3 @@ func (c Curve) apart(one, other int) int {
 	}
 	return steps << 20
 }
-
-// stretched returns the curve of x -> c(factor x), in the given storage. A negative factor reverses the pieces.
-func (c Curve) stretched(factor float64, storage []float64) Curve {
-	out := Curve{storage[:len(c.Levels)], c.Flat(c.mirrored(0, factor))}
-	for piece, level := range c.Levels {
-		if c.Flat(piece) {
-			level *= factor
-		} else {
-			level /= factor
-		}
-		out.Levels[c.mirrored(piece, factor)] = level
-	}
-	return out
-}
-
-// mirrored translates a piece between a curve and its stretched form.
-func (c Curve) mirrored(piece int, factor float64) int {
-	if factor < 0 {
-		return c.last() - piece
-	}
-	return piece
-}

@@ -87,17 +87,27 @@ func (p *picks) copy(dst []float64, stride int, index []int32, values []float64,
 	for from := 0; from < len(values); {
 		end, top := colmajor.Cut(index, values, from)
 		if top >= 0 {
-			run := values[from:end]
-			at, _ := slices.BinarySearch(p.rows, int32(top))
-			for from = end; at < len(p.rows) && uint(int(p.rows[at])-top) < uint(len(run)); at++ {
-				dst[at*stride] = factor * run[int(p.rows[at])-top]
+			first, _ := slices.BinarySearch(p.rows, int32(top))
+			count, _ := slices.BinarySearch(p.rows[first:], int32(top+end-from))
+			if count > 0 {
+				gather(dst[first*stride:], stride, values[from:end], p.rows[first:][:count], top, factor)
 			}
+			from = end
 		}
 		for ; from < end; from++ {
 			if at := int(p.position[index[from]]) - 1 - p.first; at >= 0 {
 				dst[at*stride] = factor * values[from]
 			}
 		}
+	}
+}
+
+// gather writes some rows of a run that begins at top. On its own, its loop keeps everything in registers.
+//
+//go:noinline
+func gather(dst []float64, stride int, run []float64, rows []int32, top int, factor float64) {
+	for k, i := range rows {
+		dst[k*stride] = factor * run[int(i)-top]
 	}
 }
 

@@ -32,22 +32,26 @@ func (s *merges) add(r *Reduced, kept, gone int32, factor float64) bool {
 	if size := math.Abs(factor); !(size <= mostFactor && size >= 1/mostFactor) {
 		return false
 	}
-	if !s.sum.of(r.Curve(kept).conjugateIf(s.parallel), r.Curve(gone).conjugate(), factor) {
+	a, b := r.Curve(kept).conjugateIf(s.parallel), r.Curve(gone).conjugate()
+	room, start, used := len(a.Levels)+len(b.Levels), s.free, len(s.parts)
+	own := start+room <= s.end
+	if !own {
+		start = len(r.levels)
+		r.levels = slices.Grow(r.levels, room)
+	}
+	s.parts = slices.Grow(s.parts, room)
+	if s.sum.Levels, s.sum.parts = r.levels[start:start+room], s.parts[used:used+room]; !s.sum.of(a, b, factor) {
 		return false
+	}
+	count := len(s.sum.Levels)
+	if s.parts = s.parts[:used+count]; own {
+		s.free += count
+	} else {
+		r.levels = r.levels[:start+count]
 	}
 	s.list = append(s.list, merge{})
 	m := &s.list[len(s.list)-1]
-	m.kept, m.gone, m.factor, m.before, m.parts = kept, gone, factor, r.curves[kept], len(s.parts)
-	count, start := len(s.sum.Levels), s.free
-	if s.free += count; s.free > s.end {
-		start = len(r.levels)
-		r.levels = slices.Grow(r.levels, count)[:start+count]
-	}
-	s.parts = slices.Grow(s.parts, count)[:m.parts+count]
-	levels, parts := r.levels[start:][:count], s.parts[m.parts:][:count]
-	for k, level := range s.sum.Levels { // too few for a copy, which would wait for their stores
-		levels[k], parts[k] = level, s.sum.parts[k]
-	}
+	m.kept, m.gone, m.factor, m.before, m.parts = kept, gone, factor, r.curves[kept], used
 	r.curves[kept], r.removed[gone] = spanOf(start, s.sum.conjugateIf(s.parallel)), true
 	return true
 }

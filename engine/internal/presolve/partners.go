@@ -28,21 +28,40 @@ func (r *Reduced) Partners(side int, lines []int32) []Partner {
 		a, first, across = r.byRows, r.A.Cols, 0
 	}
 	partners := make([]Partner, len(lines))
-	lengths, removed := r.Lengths[across:], r.removed[across:]
+	weights := make([]float64, a.Rows)
+	for _, v := range r.Lines[1-side] {
+		weights[int(v)-across] = 1 / r.Lengths[v]
+	}
 	parts := partsFor(len(lines) * (1 + len(a.Values())/a.Cols))
 	simd.Spread(r.threads, parts, func(part int) {
 		for k := part * len(lines) / parts; k < (part+1)*len(lines)/parts; k++ {
-			var best Partner
 			index, values := a.Line(int(lines[k]) - first)
-			for e, x := range values {
-				if i := colmajor.Row(index, e); !removed[i] && math.Abs(x) > best.Share*lengths[i] {
-					best.see(int32(across+i), math.Abs(x)/lengths[i])
-				}
+			from, end := 0, len(values)
+			if index == nil {
+				from, end = heaviest(values, weights)
+			}
+			var best Partner
+			for e := from; e < end; e++ {
+				i := colmajor.Row(index, e)
+				best.see(int32(across+i), math.Abs(values[e])*weights[i])
 			}
 			partners[k] = best
 		}
 	})
 	return partners
+}
+
+// heaviest returns a short stretch of a vector that holds its largest weighted entry.
+func heaviest(values, weights []float64) (from, end int) {
+	const stretch = 64
+	largest := 0.0
+	for at := 0; at < len(values); at += stretch {
+		some := values[at:min(at+stretch, len(values))]
+		if size := simd.Largest(some, weights[at:]); size > largest {
+			largest, from, end = size, at, at+len(some)
+		}
+	}
+	return from, end
 }
 
 // partnersOfRows searches the columns for them.

@@ -1,56 +1,72 @@
 package presolve
 
-import "github.com/gpusimplex/gpusimplex/internal/number"
-
 // sum is the curve of a(x) + b(factor x). Each of its pieces lies on one piece of a and one of b. Under a flat piece
 // both are flat, and under a vertical one exactly one is vertical: that is what keeps a basis a basis.
 type sum struct {
 	Curve
-	parts                     []pieces
-	storage, stretchedStorage []float64
+	parts     []pieces
+	stretched []float64 // the levels of b(factor x)
 }
 
 // pieces is one of each of the two curves.
 type pieces struct{ a, b int32 }
 
-// of computes the sum. It reports false if the domains do not meet, or the result is too long or overflows.
+// of computes the sum into its own slices, which must be as long as both curves together. It reports false if the
+// domains do not meet, or the result is too long or overflows.
 func (s *sum) of(a, given Curve, factor float64) bool {
-	if size := len(a.Levels) + len(given.Levels); size > len(s.storage) {
-		s.parts, s.storage, s.stretchedStorage = make([]pieces, size), make([]float64, size), make([]float64, size)
+	if len(given.Levels) > len(s.stretched) {
+		s.stretched = make([]float64, len(given.Levels))
 	}
-	b := given.stretched(factor, s.stretchedStorage)
+	as, bs := a.Levels, s.stretched[:len(given.Levels)]
+	lastA, lastB := len(as)-1, len(bs)-1
+
+	// A negative factor reverses the pieces, so that piece k of b(factor x) is origin + step k of the given curve.
+	origin, step := 0, 1
+	if factor < 0 {
+		origin, step = lastB, -1
+	}
+	b, overflow := Curve{bs, given.Flat(origin)}, 0.0 // which an infinite level makes NaN
+	for k, flat := 0, b.flatFirst; k < len(bs); k, flat = k+1, !flat {
+		level := given.Levels[origin+step*k]
+		if flat {
+			level *= factor
+		} else {
+			level /= factor
+		}
+		bs[k], overflow = level, overflow+(level-level)
+	}
 	lowerA, upperA := a.Domain()
 	lowerB, upperB := b.Domain()
-	if lowerA > upperB || lowerB > upperA {
+	if lowerA > upperB || lowerB > upperA || overflow != 0 {
 		return false
 	}
-	for _, level := range b.Levels {
-		if !number.Finite(level) {
-			return false
-		}
-	}
-	count, finite := 0, true
-	add := func(level float64, pieceA, pieceB int) {
-		s.storage[count], s.parts[count] = level, pieces{int32(pieceA), int32(given.mirrored(pieceB, factor))}
-		count, finite = count+1, finite && number.Finite(level)
-	}
 	onA, onB := a.First(true), b.First(true)
-	for onA < a.last() && a.Levels[onA+1] < lowerB {
+	for onA < lastA && as[onA+1] < lowerB {
 		onA += 2
 	}
-	for onB < b.last() && b.Levels[onB+1] < lowerA {
+	for onB < lastB && bs[onB+1] < lowerA {
 		onB += 2
+	}
+	levels, parts, count := s.Levels, s.parts, 0
+	add := func(level float64, pieceA, pieceB int) {
+		levels[count], parts[count] = level, pieces{int32(pieceA), int32(origin + step*pieceB)}
+		count, overflow = count+1, overflow+(level-level)
 	}
 	if s.flatFirst = a.flatFirst && b.flatFirst; lowerB > lowerA {
 		add(lowerB, onA, 0)
 	} else if !s.flatFirst {
 		add(lowerA, 0, onB)
 	}
-	for onA <= a.last() && onB <= b.last() {
-		add(a.Levels[onA]+b.Levels[onB], onA, onB)
-		_, endA := a.Ends(onA)
-		_, endB := b.Ends(onB)
-		if endB < endA || endB == endA && onB+1 == b.last() {
+	for onA <= lastA && onB <= lastB {
+		add(as[onA]+bs[onB], onA, onB)
+		endA, endB := infinity, infinity
+		if onA < lastA {
+			endA = as[onA+1]
+		}
+		if onB < lastB {
+			endB = bs[onB+1]
+		}
+		if endB < endA || endB == endA && onB+1 == lastB {
 			add(endB, onA, onB+1)
 			onB += 2
 		} else if endA < infinity {
@@ -60,6 +76,6 @@ func (s *sum) of(a, given Curve, factor float64) bool {
 			break
 		}
 	}
-	s.Levels = s.storage[:count]
-	return finite && count <= max(mostLevels, len(a.Levels), len(b.Levels))
+	s.Levels, s.parts = levels[:count], parts[:count]
+	return overflow == 0 && count <= max(mostLevels, len(as), len(bs))
 }

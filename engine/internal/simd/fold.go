@@ -67,6 +67,9 @@ func (f *Folder) Fold(c *Matrix, sign float64, terms Terms, lower bool) {
 	if len(terms.Left) == 0 || c.Rows == 0 {
 		return
 	}
+	for k, left := range terms.Left {
+		_, _ = left[:roundUp(c.Rows, f.height)], terms.Right[k][:c.Cols] // the assembly checks nothing
+	}
 	f.c, f.left, f.lower, f.depth = c, terms.Left, lower, roundUp(len(terms.Left), unroll)
 	f.packRight(terms.Right, sign)
 	parts := (c.Rows*max(f.depth, leastDepth) + bandEntries - 1) / bandEntries
@@ -94,42 +97,43 @@ func (f *Folder) packRight(right [][]float64, sign float64) {
 		packed := f.right[first*f.depth:][:f.width*f.depth]
 		group := f.columns[first:min(first+f.width, len(f.columns))]
 		if len(group) == f.width && group[len(group)-1]-group[0] == len(group)-1 {
-			interleave(packed, right, group[0], f.width)
+			interleave(packed, right, group[0], f.width, sign)
 			continue
 		}
 		clear(packed)
 		for k, vector := range right {
 			row := packed[k*f.width:][:len(group)]
 			for at, j := range group {
-				row[at] = vector[j]
+				row[at] = sign * vector[j]
 			}
 		}
 	}
 	for len(f.columns)%f.width != 0 {
 		f.columns = append(f.columns, f.c.Cols)
 	}
-	if sign != 1 {
-		Scale(f.right[:len(f.columns)*f.depth], sign, 0)
-	}
 	for at := range f.columns {
 		f.columns[at] *= f.c.Stride
 	}
 }
 
-// interleave fills dst with so many entries of one vector after another, from the first on, and then with zeros. The
-// count is even.
-func interleave(dst []float64, vectors [][]float64, first, count int) {
-	for _, vector := range vectors {
-		src := vector[first:][:count]
-		for ; len(src) >= 4; src, dst = src[4:], dst[4:] {
-			four := [4]float64(src) // which needs no call
-			*(*[4]float64)(dst) = four
-		}
-		if len(src) > 0 {
-			dst[0], dst[1], dst = src[0], src[1], dst[2:]
+// interleave fills dst with so many entries of one vector after another, from the first on and times a factor, and then
+// with zeros. The count is even, and each vector has that many.
+func interleave(dst []float64, vectors [][]float64, first, count int, factor float64) {
+	clear(dst[len(vectors)*count:])
+	if passes.Usable() {
+		interleaveAsm(dst, vectors, first, count, factor)
+	} else {
+		interleaveGo(dst, vectors, first, count, factor)
+	}
+}
+
+func interleaveGo(dst []float64, vectors [][]float64, first, count int, factor float64) {
+	for k, vector := range vectors {
+		room := dst[k*count:][:count]
+		for at, x := range vector[first:][:count] {
+			room[at] = factor * x
 		}
 	}
-	clear(dst)
 }
 
 // Do folds one band of rows, the lowest first.
@@ -151,7 +155,8 @@ func (f *Folder) packLeft(w *workspace, first, end int) (left []float64, tops []
 	tops = w.tops[:0]
 	for top := first; top < end; top += f.height {
 		packed := w.left[len(tops)*f.height*f.depth:][:f.height*f.depth]
-		if interleave(packed, f.left, top, f.height); slices.ContainsFunc(packed, func(x float64) bool { return x != 0 }) {
+		interleave(packed, f.left, top, f.height, 1)
+		if slices.ContainsFunc(packed, func(x float64) bool { return x != 0 }) {
 			tops = append(tops, top)
 		}
 	}

@@ -20,6 +20,9 @@ func panelsAVX512(c []float64, stride int, a []float64, b []float64, depth int, 
 func packAsm(dst []float64, stride int, x []float64, factor float64)
 
 //go:noescape
+func interleaveAsm(dst []float64, vectors [][]float64, first int, count int, factor float64)
+
+//go:noescape
 func subtract1Asm(dst []float64, a []float64, wa float64)
 
 //go:noescape

@@ -743,6 +743,44 @@ done:
 	VZEROUPPER
 	RET
 
+// func interleaveAsm(dst []float64, vectors [][]float64, first int, count int, factor float64)
+// Requires: AVX
+TEXT ·interleaveAsm(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         vectors_base+24(FP), CX
+	MOVQ         vectors_len+32(FP), DX
+	MOVQ         first+48(FP), BX
+	MOVQ         count+56(FP), SI
+	VBROADCASTSD factor+64(FP), Y0
+
+vector:
+	MOVQ    (CX), DI
+	LEAQ    (DI)(BX*8), DI
+	MOVQ    SI, R8
+	TESTQ   $0x00000002, R8
+	JZ      four
+	VMULPD  (DI), X0, X1
+	VMOVUPD X1, (AX)
+	ADDQ    $0x10, DI
+	ADDQ    $0x10, AX
+	SUBQ    $0x02, R8
+	JZ      next
+
+four:
+	VMULPD  (DI), Y0, Y1
+	VMOVUPD Y1, (AX)
+	ADDQ    $0x20, DI
+	ADDQ    $0x20, AX
+	SUBQ    $0x04, R8
+	JNZ     four
+
+next:
+	ADDQ $0x18, CX
+	DECQ DX
+	JNZ  vector
+	VZEROUPPER
+	RET
+
 // func subtract1Asm(dst []float64, a []float64, wa float64)
 // Requires: AVX, FMA3
 TEXT ·subtract1Asm(SB), NOSPLIT, $0-56

@@ -14,6 +14,9 @@ func panelsNEON(c []float64, stride int, a, b []float64, depth int, sign float64
 func packAsm(dst []float64, stride int, x []float64, factor float64)
 
 //go:noescape
+func interleaveAsm(dst []float64, vectors [][]float64, first, count int, factor float64)
+
+//go:noescape
 func subtract1Asm(dst, a []float64, wa float64)
 
 //go:noescape

@@ -499,6 +499,35 @@ panel1:
 done2:
 	RET
 
+// func interleaveAsm(dst []float64, vectors [][]float64, first, count int, factor float64)
+TEXT ·interleaveAsm(SB), NOSPLIT, $0-72
+	MOVD dst_base+0(FP), R0
+	MOVD vectors_base+24(FP), R1
+	MOVD factor+64(FP), R2
+	VDUP R2, V0.D2
+	MOVD first+48(FP), R2
+	MOVD count+56(FP), R3
+	MOVD vectors_len+32(FP), R4
+	MOVD R4, R5
+
+loop1:
+	MOVD (R1), R6
+	ADD R2<<3, R6, R7
+	MOVD R3, R8
+
+loop2:
+	FMOVQ 0(R7), F1
+	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
+	FMOVQ F1, 0(R0)
+	ADD $16, R7
+	ADD $16, R0
+	SUBS $2, R8
+	BGT loop2
+	ADD $24, R1
+	SUBS $1, R5
+	BGT loop1
+	RET
+
 // func subtract1Asm(dst, a []float64, wa float64)
 TEXT ·subtract1Asm(SB), NOSPLIT, $0-56
 	MOVD dst_base+0(FP), R0

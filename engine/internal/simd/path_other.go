@@ -24,6 +24,7 @@ var (
 	add32Asm     = add32Go
 	atMostAsm    = countAtMostGo
 
+	interleaveAsm   = interleaveGo
 	narrowAsm       = narrowGo
 	measure32Asm    = measure32Go
 	addSquares32Asm = addSquares32Go

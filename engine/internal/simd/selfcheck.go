@@ -77,6 +77,10 @@ func doubleKernels() []twin.Kernel {
 		twin.Of("pack", packGo, packAsm, func(f func(v, int, v, float64), d *twin.Data) {
 			f(d.Floats(6*Align), 2*Align, d.Floats(d.Length(lanes)), 3)
 		}),
+		twin.Of("interleave", interleaveGo, interleaveAsm, func(f func(v, []v, int, int, float64), d *twin.Data) {
+			n := d.Length(2)
+			f(d.Floats(3*n+1), []v{d.Floats(n + 3), d.Floats(n + 3), d.Floats(n + 3)}, 3, n, -2)
+		}),
 		twin.Of("dot", dotGo, dotAsm, func(f func(_, _ v) float64, d *twin.Data) {
 			n := d.Length(lanes)
 			d.Keep(f(d.Floats(n), d.Floats(n)))

@@ -109,3 +109,15 @@ func pack() {
 	emit("B %s", again)
 	place(done)
 }
+
+// interleave takes at least one vector, and a positive even count.
+func interleave() {
+	begin("interleaveAsm", "(dst []float64, vectors [][]float64, first, count int, factor float64)")
+	dst, vectors, factor := base("dst"), base("vectors"), broadcast("factor")
+	first, count := integer("first"), integer("count")
+	repeat(length("vectors"), 1, func() {
+		x := beyond(word("(R%d)", vectors), first)
+		loop(count, 2, 1, func(at element, _ int) { store(fmul.update(load(at(x)), factor), at(dst)) })
+		advance(vectors, sliceBytes)
+	})
+}

@@ -13,8 +13,8 @@ import (
 // packages lists the kernels by folder.
 var packages = map[string][]func(){
 	"engine/internal/simd": {
-		tiles, panels, pack, func() { subtract("a") }, func() { subtract("a", "b", "c", "d") }, dot, scale, scores, ratios,
-		atMost, steepen, project, raise, largest, product, devex,
+		tiles, panels, pack, interleave, func() { subtract("a") }, func() { subtract("a", "b", "c", "d") }, dot, scale,
+		scores, ratios, atMost, steepen, project, raise, largest, product, devex,
 		dots32, add32, narrow, measure32, addSquares32, transpose32,
 	},
 	"engine/internal/stack": {
