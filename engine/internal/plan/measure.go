@@ -128,7 +128,7 @@ func MeasureCore(r *presolve.Reduced) *Core {
 	}
 	c.Passing /= max(1, float64(c.Lines[c.Long]))
 	c.Full = float64(c.Linear[1-c.Long]) / max(1, float64(c.Lines[1-c.Long]))
-	if _, band := sift.Band(r); c.Thin && 3*band <= c.Lines[c.Long] && c.Lines[c.Long]-boxed < band/4 {
+	if _, band := sift.Band(r); c.Thin && 5*band <= 2*c.Lines[c.Long] && c.Lines[c.Long]-boxed < band/4 {
 		c.Band = band
 	}
 	for _, j := range all.Cols {

@@ -16,13 +16,14 @@ import (
 // algorithms for the quantile regression process" (arXiv:1909.05782).
 
 // Band returns the share of the boxed lines that is solved first, and how many lines near that fit may end on its other
-// side. The error of the fit falls with the root of the sample's size, so this share makes the two together least.
+// side. The error of the fit falls with the root of the sample's size, so the two together are about least where the
+// sample is as large as one deviation's band.
 func Band(r *presolve.Reduced) (share float64, band int) {
-	const deviations = 4
+	const deviations = 2.5
 	long := LongSide(r)
-	lines, spread := float64(len(r.Lines[long])), deviations*math.Sqrt(float64(max(len(r.Lines[1-long]), 8)))
-	sample := math.Pow(spread*lines/2, 2.0/3)
-	return sample / lines, int(2 * sample)
+	lines := float64(len(r.Lines[long]))
+	sample := math.Pow(lines*math.Sqrt(float64(max(len(r.Lines[1-long]), 8))), 2.0/3)
+	return sample / lines, int(deviations * sample)
 }
 
 // solveSample solves a sample of the boxed lines, and makes the band the working set. The other boxed lines meanwhile
@@ -60,8 +61,13 @@ func (f *sifter) solveSample(long int) (presolve.Ending, error) {
 		f.in[v] = false
 		f.settle(v)
 	}
+	// The fit is least certain where few lines have a say, as in a rare category. A band without those is infeasible.
+	ranks, leverages := f.nearest(boxed), f.Leverages(long)
+	for k, v := range boxed {
+		ranks[k].key *= f.Lengths[v] / math.Sqrt(leverages[v]+0x1p-500)
+	}
 	f.banded = band
-	for _, r := range best(f.nearest(boxed), f.banded) {
+	for _, r := range best(ranks, band) {
 		f.in[r.line] = true
 	}
 	return end, nil

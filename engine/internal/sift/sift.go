@@ -182,7 +182,7 @@ func (f *sifter) price() bool {
 	}
 	k := f.moving()
 	for side := range violated {
-		keep := max(f.least(side), k/2, f.banded/4)
+		keep := max(f.least(side), k/2, min(f.banded, f.banded/8+8*violated[side])) // the more, the further the fit moves
 		if f.cautious {
 			keep = max(keep, k, violated[side])
 		}
