@@ -176,21 +176,31 @@ func (m *Matrix) Members(side int, line int32) []Member {
 
 // Add adds to dst the lines of a side, each times its weight: A x for the columns, and A'y for the rows.
 func (m *Matrix) Add(dst []float64, side int, weights []float64) {
-	rest := &m.Rest[1-side]
-	if len(rest.Index) > 0 {
-		e := 0
-		for k, end := range rest.Starts[1:] {
-			sum := dst[k]
-			for ; e < end; e++ {
-				sum += rest.Value[e] * weights[rest.Index[e]]
-			}
-			dst[k] = sum
-		}
+	if rest := &m.Rest[1-side]; len(rest.Index) > 0 {
+		m.Team.Each(len(rest.Starts)-1, min(1+len(rest.Index)/sharedNonzeros, 8), func(_, first, end int) {
+			rest.addProducts(dst, weights, first, end)
+		})
 	}
 	for _, b := range m.Blocks {
 		for at, x := range b.Times(side, weights, b.Lines[side]) {
 			dst[b.Lines[1-side][at]] += x
 		}
+	}
+}
+
+// sharedNonzeros is how many entries of the rest are worth a part of their own in a product.
+const sharedNonzeros = 1 << 13
+
+// addProducts adds to dst the products with x of the lines from first up to end.
+func (s *Sparse) addProducts(dst, x []float64, first, end int) {
+	index, values, e := s.Index, s.Value[:len(s.Index)], s.Starts[first]
+	dst = dst[first:end]
+	for k, next := range s.Starts[first+1:][:len(dst)] {
+		sum := dst[k]
+		for ; e < next; e++ {
+			sum += values[e] * x[index[e]]
+		}
+		dst[k] = sum
 	}
 }
 

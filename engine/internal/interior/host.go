@@ -42,11 +42,12 @@ type Host struct {
 	side               []float64
 
 	// By pair: those of the lower bounds, and then of the upper ones.
-	pairs [2]pairs
+	pairs   [2]pairs
+	batches []batch
 
 	// By node. The rows' parts of these hold the prices and their directions.
-	prices, dy, triedY, sums, weights, work []float64
-	rowResidual                             []float64
+	prices, dy, triedY, sums, weights []float64
+	rowResidual                       []float64
 }
 
 // pairs is the bounds on one side. The sign takes a variable's move to that of its gap.
@@ -68,7 +69,7 @@ func NewHost(m *lp.Model, a *blocked.Matrix, system System) *Host {
 	h := &Host{model: m, a: a, system: system, columns: columns, node: make([]int32, count)}
 	h.boundUnit, h.costUnit = m.BoundUnit, m.CostUnit
 	allocate(count, &h.sign, &h.cost, &h.x, &h.dx, &h.tried, &h.residual, &h.weight, &h.side)
-	allocate(columns+m.A.Rows, &h.prices, &h.dy, &h.triedY, &h.sums, &h.weights, &h.work)
+	allocate(columns+m.A.Rows, &h.prices, &h.dy, &h.triedY, &h.sums, &h.weights)
 	h.rowResidual = make([]float64, m.A.Rows)
 	h.pairs[0].sign, h.pairs[1].sign = 1, -1
 	for v := range count {
@@ -90,6 +91,7 @@ func NewHost(m *lp.Model, a *blocked.Matrix, system System) *Host {
 			&p.tried.g, &p.tried.z, &p.tried.product)
 		p.vanishes = make([]bool, len(p.variable))
 	}
+	h.cut()
 	return h
 }
 
@@ -129,13 +131,13 @@ func (h *Host) Project() (e Extent) {
 	h.factor(FirstRegularisation)
 	h.primalResidual()
 	clear(h.side)
-	h.solve()
+	h.solve(nothing, nothing)
 	simd.Subtract(h.x, h.tried, -1)
 	clear(h.rowResidual)
 	copy(h.side, h.cost)
-	h.solve()
+	h.solve(nothing, nothing)
 	copy(h.prices, h.triedY)
-	h.dualResidual()
+	h.dualResidual(nothing)
 	for k := range h.pairs {
 		p := &h.pairs[k]
 		for at, v := range p.variable {
@@ -175,34 +177,42 @@ func (h *Host) Shift(gap, multiplier float64) {
 	}
 }
 
+func nothing(*batch) {}
+
 func (h *Host) primalResidual() {
-	clear(h.sums)
-	for v, node := range h.node {
-		h.sums[node] -= h.sign[v] * h.x[v]
-	}
+	h.bySource(h.sums, h.x, nothing)
 	copy(h.rowResidual, h.sums[h.columns:])
 	h.a.Add(h.rowResidual, blocked.Columns, h.sums[:h.columns])
+	simd.Scale(h.rowResidual, -1, 0)
 }
 
-// dualResidual leaves out the multipliers.
-func (h *Host) dualResidual() {
+// dualResidual leaves out the multipliers. It goes on with each batch that it has done.
+func (h *Host) dualResidual(then func(*batch)) {
 	clear(h.prices[:h.columns])
 	h.a.Add(h.prices[:h.columns], blocked.Rows, h.prices[h.columns:])
-	for v, node := range h.node {
-		h.residual[v] = h.cost[v] - h.sign[v]*h.prices[node]
-	}
+	h.each(func(b *batch) {
+		nodes, prices := h.node[b.first:b.end], h.prices
+		residual, cost, sign := h.residual[b.first:b.end], h.cost[b.first:b.end], h.sign[b.first:b.end]
+		for k, node := range nodes {
+			residual[k] = cost[k] - sign[k]*prices[node]
+		}
+		then(b)
+	})
 }
 
 // Measure implements Iterate.
 func (h *Host) Measure() (m Measures) {
 	h.primalResidual()
-	h.dualResidual()
-	for k := range h.pairs {
-		p := &h.pairs[k]
-		for at, v := range p.variable {
-			h.residual[v] -= p.sign * p.z[at]
+	h.dualResidual(func(b *batch) {
+		for side := range h.pairs {
+			p := h.pairsOf(b, side)
+			for at, v := range p.variable {
+				h.residual[v] -= p.sign * p.z[at]
+			}
 		}
-		m.Product += simd.Dot(p.g, p.z) / float64(max(1, h.count()))
+	})
+	for k := range h.pairs {
+		m.Product += simd.Dot(h.pairs[k].g, h.pairs[k].z) / float64(max(1, h.count()))
 	}
 	for _, v := range h.fixed {
 		h.residual[v] = 0
@@ -235,19 +245,22 @@ func largest(x []float64) float64 {
 
 // Factor implements Iterate.
 func (h *Host) Factor(regularisation float64) {
-	clear(h.weight)
-	for k := range h.pairs {
-		p := &h.pairs[k]
-		g, z := p.g[:len(p.variable)], p.z[:len(p.variable)]
-		inverseG, inverseZ := p.inverseG[:len(p.variable)], p.inverseZ[:len(p.variable)]
-		for at, v := range p.variable {
-			inverseG[at], inverseZ[at] = 1/g[at], 1/z[at]
-			h.weight[v] += z[at] * inverseG[at]
+	h.each(func(b *batch) {
+		weight := h.weight[b.first:b.end]
+		clear(weight)
+		for side := range h.pairs {
+			p := h.pairsOf(b, side)
+			n := len(p.variable)
+			g, z, inverseG, inverseZ := p.g[:n], p.z[:n], p.inverseG[:n], p.inverseZ[:n]
+			for at, v := range p.variable {
+				inverseG[at], inverseZ[at] = 1/g[at], 1/z[at]
+				weight[int(v)-b.first] += z[at] * inverseG[at]
+			}
 		}
-	}
-	for v, diagonal := range h.weight {
-		h.weight[v] = 1 / (diagonal + regularisation)
-	}
+		for k, diagonal := range weight {
+			weight[k] = 1 / (diagonal + regularisation)
+		}
+	})
 	h.factor(regularisation)
 }
 
@@ -270,54 +283,72 @@ func (h *Host) factor(regularisation float64) {
 }
 
 // solve finds the tried moves of the variables and the prices, which meet the rows' residuals, and in which each
-// variable moves by its weight times the change of its price less its side.
-func (h *Host) solve() {
+// variable moves by its weight times the change of its price less its side. Each batch has a pass before and after.
+func (h *Host) solve(before, after func(*batch)) {
 	n, x, sums := h.columns, h.triedY, h.sums
-	sign, weight, side, tried := h.sign[:len(h.node)], h.weight[:len(h.node)], h.side[:len(h.node)], h.tried[:len(h.node)]
-	clear(sums)
-	for v, node := range h.node {
-		sums[node] += sign[v] * weight[v] * side[v]
-	}
+	h.bySource(sums, h.tried, func(b *batch) {
+		before(b)
+		simd.Product(h.tried[b.first:b.end], h.side[b.first:], h.weight[b.first:], 1)
+	})
 	simd.Product(x[:n], sums, h.weights, 1)
 	copy(x[n:], sums[n:])
 	simd.Subtract(x[n:], h.rowResidual, -1)
 	h.system.Solve(x)
 	simd.Subtract(x[:n], sums, -1)
 	simd.Product(x[:n], x, h.weights, 1)
-	for v, node := range h.node {
-		tried[v] = weight[v] * (sign[v]*x[node] - side[v])
-	}
+	h.each(func(b *batch) {
+		nodes, sign, weight := h.node[b.first:b.end], h.sign[b.first:b.end], h.weight[b.first:b.end]
+		side, tried := h.side[b.first:b.end], h.tried[b.first:b.end]
+		for k, node := range nodes {
+			tried[k] = weight[k] * (sign[k]*x[node] - side[k])
+		}
+		after(b)
+	})
 }
 
 // Try implements Iterate.
 func (h *Host) Try(target Target) Steps {
-	copy(h.side, h.residual)
-	for k := range h.pairs {
-		p := &h.pairs[k]
+	h.solve(func(b *batch) { h.setSides(b, target) }, h.changePairs)
+	primal, dual := LeastFall, LeastFall
+	for _, b := range h.batches {
+		primal, dual = max(primal, b.primal), max(dual, b.dual)
+	}
+	return Steps{1 / primal, 1 / dual}
+}
+
+func (h *Host) setSides(b *batch, target Target) {
+	sides := h.side
+	copy(sides[b.first:b.end], h.residual[b.first:])
+	for side := range h.pairs {
+		p := h.pairsOf(b, side)
 		p.aim(target)
-		product, inverseG := p.tried.product[:len(p.variable)], p.inverseG[:len(p.variable)]
+		sign, product, inverseG := p.sign, p.tried.product[:len(p.variable)], p.inverseG[:len(p.variable)]
 		for at, v := range p.variable {
-			h.side[v] -= p.sign * product[at] * inverseG[at]
+			sides[v] -= sign * product[at] * inverseG[at]
 		}
 	}
-	h.solve()
-	primal, dual := LeastFall, LeastFall // the fastest relative falls
-	for k := range h.pairs {
-		p := &h.pairs[k]
-		n, t := len(p.variable), &p.tried
+}
+
+// changePairs completes the tried direction, and finds the fastest relative falls of the gaps and of the multipliers.
+func (h *Host) changePairs(b *batch) {
+	primal, dual, tried := 0.0, 0.0, h.tried
+	for side := range h.pairs {
+		p := h.pairsOf(b, side)
+		n, t, sign := len(p.variable), &p.tried, p.sign
 		z, inverseG, inverseZ, dg, dz, product := p.z[:n], p.inverseG[:n], p.inverseZ[:n], t.g[:n], t.z[:n], t.product[:n]
 		for at, v := range p.variable {
-			dg[at] = p.sign * h.tried[v]
-			dz[at] = (product[at] - z[at]*dg[at]) * inverseG[at]
-			if fall := -dg[at] * inverseG[at]; fall > primal {
+			gap := sign * tried[v]
+			multiplier := (product[at] - z[at]*gap) * inverseG[at]
+			dg[at], dz[at] = gap, multiplier
+			if fall := -gap * inverseG[at]; fall > primal {
 				primal = fall
 			}
-			if fall := -dz[at] * inverseZ[at]; fall > dual {
+			if fall := -multiplier * inverseZ[at]; fall > dual {
 				dual = fall
 			}
 		}
 	}
-	return Steps{1 / primal, 1 / dual}
+	b.primal, b.dual = primal, dual
 }
 
 // aim sets the changes of the products that the tried direction is to make.
@@ -366,18 +397,25 @@ func (h *Host) Product(s Steps) (sum float64) {
 // Move implements Iterate. Near the optimum a step takes most of the one that vanishes, and little of the other
 // (Tapia).
 func (h *Host) Move(s Steps) (unclear int) {
-	simd.Subtract(h.x, h.dx, -s.Primal)
 	simd.Subtract(h.prices[h.columns:], h.dy[h.columns:], -s.Dual)
-	for k := range h.pairs {
-		p := &h.pairs[k]
-		simd.Subtract(p.g, p.kept.g, -s.Primal)
-		simd.Subtract(p.z, p.kept.z, -s.Dual)
-		for at := range p.g {
-			g, z := p.g[at]*p.inverseG[at], p.z[at]*p.inverseZ[at]
-			if p.vanishes[at] = g < z; g < Clearly*z && z < Clearly*g {
-				unclear++
+	h.each(func(b *batch) {
+		simd.Subtract(h.x[b.first:b.end], h.dx[b.first:], -s.Primal)
+		count := 0
+		for side := range h.pairs {
+			p := h.pairsOf(b, side)
+			simd.Subtract(p.g, p.kept.g, -s.Primal)
+			simd.Subtract(p.z, p.kept.z, -s.Dual)
+			for at := range p.g {
+				g, z := p.g[at]*p.inverseG[at], p.z[at]*p.inverseZ[at]
+				if p.vanishes[at] = g < z; g < Clearly*z && z < Clearly*g {
+					count++
+				}
 			}
 		}
+		b.unclear = count
+	})
+	for _, b := range h.batches {
+		unclear += b.unclear
 	}
 	return unclear
 }
@@ -386,7 +424,7 @@ func (h *Host) Move(s Steps) (unclear int) {
 func (h *Host) Partition() lp.Point {
 	m := h.model
 	point := lp.Point{States: make([]lp.State, len(h.x)), Values: h.x, Duals: h.side}
-	h.dualResidual()
+	h.dualResidual(nothing)
 	simd.Scale(point.Values, h.boundUnit, 0)
 	clear(point.Duals)
 	for k, bounds := range [][]float64{m.Lower, m.Upper} {

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/blocked"
 	"github.com/gpusimplex/gpusimplex/engine/internal/dense"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
@@ -200,19 +201,36 @@ func (s *System) eliminateBorder() {
 // startBorder gives the computed vectors their lines of the blocks, and the tail those of its own nodes.
 func (s *System) startBorder() {
 	b := &s.border
-	clear(b.storage)
+	s.a.Team.Each(len(b.computed), min(1+len(b.storage)/simd.SharedEntries*2, 8), func(_, first, end int) {
+		for _, at := range b.computed[first:end] {
+			s.startVector(at)
+		}
+	})
 	for k, block := range s.a.Blocks {
 		for n, at := range b.long[k] {
-			line := block.Line(1-block.Short(), int32(n))
-			if at >= s.split {
-				for e, place := range b.short[k] {
-					s.addToTail(at-s.split, place-s.split, line[e])
-				}
-			} else if vector := b.vectors[at]; &vector[0] != &line[0] {
-				copy(vector[b.groups[b.groupOf[at]].offset(k):], line)
+			if at < s.split {
+				continue
+			}
+			for e, x := range block.Line(1-block.Short(), int32(n))[:len(b.short[k])] {
+				s.addToTail(at-s.split, b.short[k][e]-s.split, x)
 			}
 		}
 	}
+}
+
+// startVector sets a computed vector to its node's lines of the blocks, and to zeros elsewhere.
+func (s *System) startVector(at int32) {
+	b, side, line := &s.border, blocked.Columns, s.order[at]
+	if columns := int32(s.a.Size[blocked.Columns]); line >= columns {
+		side, line = blocked.Rows, line-columns
+	}
+	vector, done := b.vectors[at], 0
+	for _, in := range s.a.Members(side, line) { // in the order of the blocks
+		offset := b.groups[b.groupOf[at]].offset(int(in.Block))
+		clear(vector[done:offset])
+		done = offset + copy(vector[offset:], s.a.Blocks[in.Block].Line(side, in.Place))
+	}
+	clear(vector[done:])
 }
 
 func (g *group) offset(block int) int { return g.offsets[bits.OnesCount64(g.blocks&(1<<block-1))] }

@@ -8,9 +8,7 @@ import "github.com/gpusimplex/gpusimplex/engine/internal/simd"
 // part is solved once for the tail's right-hand side, and again with the tail's solution.
 func (s *System) Solve(x []float64) {
 	y, z := s.scratch[0], s.scratch[1]
-	for k, v := range s.order {
-		y[k] = x[v]
-	}
+	s.permute(y, x, s.order)
 	if s.forward(y); len(s.a.Blocks) > 0 {
 		clear(z[copy(z, y[:s.split]):])
 		s.backward(z)
@@ -23,9 +21,18 @@ func (s *System) Solve(x []float64) {
 		simd.Subtract(y[:s.split], z, -1)
 	}
 	s.backward(y)
-	for k, v := range s.order {
-		x[v] = y[k]
-	}
+	s.permute(x, y, s.place)
+}
+
+// permute sets each entry of dst to the listed one of src.
+func (s *System) permute(dst, src []float64, from []int32) {
+	const shared = 1 << 13 // entries
+	s.a.Team.Each(len(from), min(1+len(from)/shared, s.a.Team.Size()), func(_, first, end int) {
+		some := dst[first:end]
+		for k, at := range from[first:end] {
+			some[k] = src[at]
+		}
+	})
 }
 
 // term is an entry of L.
