@@ -150,6 +150,18 @@ func TestPresolveInSharesChangesNothing(t *testing.T) {
 	require.Equal(t, want.Solution, got.Solution)
 }
 
+// There are enough variables for several batches, and copies among them.
+func TestTheInteriorStartInBatchesDoesNotDependOnThreads(t *testing.T) {
+	for _, a := range planted.Applications[:3] {
+		p := a.Model(3000, 0, model.Optimal)
+		want := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Start: engine.InteriorStart, Threads: 1})
+		got := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Start: engine.InteriorStart, Threads: 3})
+		require.Equal(t, want.Solution, got.Solution, a.Name)
+		require.Len(t, got.Plans, 1, a.Name)
+		conformance.RequireAnswer(t, model.Optimal, conformance.Solve(t, p, onCPU).Objective, got, a.Name)
+	}
+}
+
 // A portfolio's optimum grows in step with its budget, whose size must not lead to a solve of the whole model.
 func TestALargeBudgetCostsNoFurtherPivots(t *testing.T) {
 	solve := func(budget float64) *engine.Result {
@@ -215,7 +227,7 @@ func TestASolverStartsAfreshIfItsBasisIsFartherOff(t *testing.T) {
 	for _, step := range []struct {
 		side, objective float64
 		start           plan.Start
-	}{{4, 16. / 7, plan.Slack}, {7, 4, plan.Basis}, {-1, 5, plan.Slack}} {
+	}{{0, 0, plan.Slack}, {4, 16. / 7, plan.Slack}, {7, 4, plan.Basis}, {-1, 5, plan.Slack}} {
 		require.NoError(t, solver.SetRowBounds(0, step.side, step.side))
 		got, err := solver.Solve(t.Context())
 		require.NoError(t, err)

@@ -23,6 +23,9 @@ func (s *Session) farOff() bool {
 	if len(s.duals) == 0 {
 		return false
 	}
+	if !slices.Contains(s.basis.Columns, model.Basic) {
+		return true // it is the slack basis, from which a cold solve has better ways
+	}
 	cold, warm := s.dualBound(s.problem.Cost, nil), s.dualBound(s.duals[:s.a.Cols], s.duals[s.a.Cols:])
 	return !math.IsInf(warm, 0) && warm < cold-rounding*(1+math.Abs(cold))
 }

@@ -111,7 +111,7 @@ func MeasureCore(r *presolve.Reduced) *Core {
 	if len(all.Rows) > 0 {
 		c.Shape = measurePart(&r.A, all, counts)
 	}
-	c.Rows, c.Cols = r.ShapeOf(r.Lines)
+	c.Rows, c.Cols = r.Shape()
 	c.Coherent = sync.OnceValue(func() bool { return coherent(r, c.Long) })
 	boxed := 0
 	for side, lines := range r.Lines {

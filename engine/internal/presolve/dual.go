@@ -9,24 +9,25 @@ import "sync/atomic"
 // dualShare is the size of the dual's core, relative to the primal's, below which it is solved instead.
 const dualShare = 0.75
 
+// size is that of a core.
+type size struct{ height, width int }
+
+func (s size) entries() float64 { return float64(s.height) * float64(s.width) }
+
 // orient chooses the side whose lines become the core's columns.
 func (r *Reduced) orient() {
-	if r.entries(Rows) < dualShare*r.entries(Columns) {
-		r.across = Rows
+	r.whole = r.shape(Columns)
+	if dual := r.shape(Rows); dual.entries() < dualShare*r.whole.entries() {
+		r.across, r.whole = Rows, dual
 	}
 }
 
-func (r *Reduced) entries(across int) float64 {
-	height, width := r.shape(across, r.Lines)
-	return float64(height) * float64(width)
-}
+// Shape returns the size of the whole core, as presolve left it.
+func (r *Reduced) Shape() (height, width int) { return r.whole.height, r.whole.width }
 
-// ShapeOf returns the size of the core of some lines.
-func (r *Reduced) ShapeOf(lines [2][]int32) (height, width int) { return r.shape(r.across, lines) }
-
-func (r *Reduced) shape(across int, lines [2][]int32) (height, width int) {
-	tall := lines[1-across]
-	return len(tall), r.segmentsOf(lines[across], false) + r.segmentsOf(tall, true) - len(tall)
+func (r *Reduced) shape(across int) size {
+	tall := r.Lines[1-across]
+	return size{len(tall), r.segmentsOf(r.Lines[across], false) + r.segmentsOf(tall, true) - len(tall)}
 }
 
 // segmentsOf counts the segments of some lines' curves, or of their conjugates.

@@ -59,7 +59,8 @@ type Reduced struct {
 	byRows   *colmajor.Compact // the transpose of A, or nil
 	pricings int
 
-	across int // the side whose lines are the core's columns
+	across int  // the side whose lines are the core's columns
+	whole  size // of the core of all lines
 	core   core
 }
 
@@ -124,7 +125,7 @@ func Reduce(ctx context.Context, p *model.Problem, a colmajor.Compact, threads i
 	}
 	if s := r.substitute(); s != nil {
 		further := reduce(ctx, s.to, colmajor.View(s.to.A, len(s.rows), len(s.cols)), threads)
-		if ctx.Err() == nil && further.entries(further.across) < r.entries(r.across) {
+		if ctx.Err() == nil && further.whole.entries() < r.whole.entries() {
 			further.substitution = s
 			return further
 		}
