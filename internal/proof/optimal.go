@@ -34,7 +34,7 @@ func (c *Checker) optimal(a *Answer) bool {
 // project sets c.y to the duals, without those whose sign needs a missing bound. What they were needed for then shows
 // in the reduced costs, where it can be weighed.
 func (c *Checker) project(y []float64) (wrongSign worst) {
-	c.y = resized(c.y, c.rows)
+	c.y = sized(c.y, c.rows)
 	for i, dual := range y {
 		if c.y[i] = dual; dual != 0 && math.Abs(c.m.rowBound(i, c.sense*dual)) == inf {
 			c.y[i] = 0

@@ -19,7 +19,7 @@ func (c *Checker) feasible(a *Answer) bool {
 // clamp checks the bounds of the columns, and sets c.x to the nearest point within them. The rows must hold there too,
 // since a large coefficient makes much of a small violation.
 func (c *Checker) clamp(x []float64) (moved, ok bool) {
-	c.x = resized(c.x, c.cols)
+	c.x = sized(c.x, c.cols)
 	var w, excess worst
 	see := func(j int, violation, bound float64) {
 		c.x[j] = bound

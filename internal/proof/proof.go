@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // ErrRejected is wrapped by the error for an answer that does not hold.
@@ -245,4 +246,19 @@ func resized[T any](s []T, n int) []T {
 		return make([]T, n)
 	}
 	return s[:n]
+}
+
+// sized is resized for a vector that Release hands on.
+func sized(s []float64, n int) []float64 {
+	if cap(s) < n {
+		return memory.Floats.Take(n)
+	}
+	return s[:n]
+}
+
+// Release hands on the storage of the last check, and so its Sums. A later check takes new.
+func (c *Checker) Release() {
+	s := &c.own
+	c.Sums = Sums{}
+	memory.Floats.Give(&c.x, &c.y, &c.partial, &s.Activity, &s.RowSize, &s.Product, &s.ColumnSize)
 }

@@ -41,8 +41,8 @@ func (s Sum) split() (value, rest float64) {
 
 func (c *Checker) clearSums() {
 	s := &c.own
-	s.Activity, s.RowSize = resized(s.Activity, c.rows), resized(s.RowSize, c.rows)
-	s.Product, s.ColumnSize = resized(s.Product, c.cols), resized(s.ColumnSize, c.cols)
+	s.Activity, s.RowSize = sized(s.Activity, c.rows), sized(s.RowSize, c.rows)
+	s.Product, s.ColumnSize = sized(s.Product, c.cols), sized(s.ColumnSize, c.cols)
 	clear(s.Activity)
 	clear(s.RowSize)
 	c.Sums = *s
@@ -82,7 +82,7 @@ func (c *Checker) sweepBands(bands int, x, y []float64) {
 	starts = append(starts, c.cols)
 	bands = len(starts) - 1
 
-	c.partial = resized(c.partial, 2*c.rows*(bands-1))
+	c.partial = sized(c.partial, 2*c.rows*(bands-1))
 	sums := func(band int) (activity, size []float64) {
 		if band == 0 {
 			return c.Activity, c.RowSize

@@ -78,15 +78,16 @@ func Spread(threads, parts int, do func(part int)) {
 		return
 	}
 	var job struct {
-		relay      Relay
-		claimed    atomic.Int64
-		unfinished sync.WaitGroup
+		relay             Relay
+		claimed, finished atomic.Int64
+		unfinished        sync.WaitGroup
 	}
 	job.unfinished.Add(parts)
 	work := func() {
 		for part := job.claimed.Add(1); part <= int64(parts); part = job.claimed.Add(1) {
 			func() {
 				defer job.unfinished.Done()
+				defer job.finished.Add(1)
 				defer job.relay.Catch()
 				do(int(part - 1))
 			}()
@@ -96,6 +97,15 @@ func Spread(threads, parts int, do func(part int)) {
 		go work()
 	}
 	work()
-	job.unfinished.Wait()
+	for polls := 0; polls < mostPolls && job.finished.Load() < int64(parts); {
+		polls++
+	}
+	if job.finished.Load() < int64(parts) {
+		job.unfinished.Wait()
+	}
 	job.relay.Resume()
 }
+
+// mostPolls take about a millisecond. The last parts mostly end sooner than a thread that sleeps would wake, above all
+// one that has called from C.
+const mostPolls = 1 << 21

@@ -27,6 +27,9 @@ func New(tolerances verify.Tolerances, threads int) *Verifier {
 	}
 }
 
+// Release hands on the storage. A later check takes new.
+func (v *Verifier) Release() { v.checker.Release() }
+
 // Check checks an answer. If the context ends, it may reject one that it has not finished correcting.
 func (v *Verifier) Check(ctx context.Context, p *model.Problem, s *model.Solution) Verdict {
 	return v.CheckByRows(ctx, p, nil, s)

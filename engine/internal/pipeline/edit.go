@@ -244,6 +244,7 @@ func (s *Session) applyEdits() {
 	s.sets.Move(places, s.a.Cols+s.a.Rows)
 	columns := replaced(places, &s.a)
 	if reduced == nil || columns == nil || !reduced.Replace(s.a, columns) {
+		reduced.Release()
 		s.presolved = presolving{}
 	}
 	if s.machine.moved = s.machine.moved || !inPlace; !inPlace || columns == nil || !s.a.IsDense() {

@@ -10,15 +10,20 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gpusimplex/gpusimplex/engine/internal/certify"
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/plan"
 	"github.com/gpusimplex/gpusimplex/engine/internal/sift"
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/engine/internal/stack"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/host/verify"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
+	"github.com/gpusimplex/gpusimplex/internal/number"
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // Options are the user's, with every default filled in.
@@ -97,7 +102,7 @@ func Open(p *model.Problem, basis *model.Basis, opts Options) (*Session, error) 
 			own.A = s.a.Gonum() // so that it is converted only once
 		}
 	}
-	if err := own.Validate(); err != nil {
+	if err := validate(own, &s.a, opts.Threads); err != nil {
 		return nil, err
 	}
 	if s.problem = &own; p.A == nil || s.a.Rows == 0 || s.a.Cols == 0 {
@@ -106,6 +111,24 @@ func Open(p *model.Problem, basis *model.Basis, opts Options) (*Session, error) 
 		s.a, s.problem.A = colmajor.View(nil, rows, cols), nil
 	}
 	return s, nil
+}
+
+// validate is Validate of a problem whose matrix is a, but shares the pass over the entries among some threads.
+func validate(p model.Problem, a *colmajor.Compact, threads int) error {
+	const long = 64 // entries, from which a column takes longer to read than to leave out
+	values := a.Values()
+	if threads == 1 || len(values) < max(2*simd.SharedEntries, long*a.Cols) {
+		return p.Validate()
+	}
+	sums := make([]float64, len(values)/simd.SharedEntries)
+	workers.Spread(threads, len(sums), func(k int) {
+		sums[k] = floats.Sum(values[k*len(values)/len(sums) : (k+1)*len(values)/len(sums)])
+	})
+	if number.Finite(floats.Sum(sums)) {
+		zeros := colmajor.View(nil, a.Rows, a.Cols)
+		p.A = zeros.Gonum()
+	}
+	return p.Validate()
 }
 
 // Solve solves the problem as it stands. The time limit counts from when the caller started.
@@ -122,7 +145,7 @@ func (s *Session) Solve(ctx context.Context, started time.Time) (*Result, error)
 			cancel()
 		}
 	}()
-	if r.takeBasis(); r.from == nil && r.opts.TimeLimit > 0 {
+	if r.takeBasis(); r.from == nil && r.opts.TimeLimit > 0 && r.features.Model.PassIsFeltIn(r.opts.TimeLimit) {
 		r.last = r.restingPoint() // at the limit there is no time left to make it
 	}
 	r.features.Core, r.features.Small, r.features.HasBasis = r.measureCore, stack.Fits, r.from != nil
@@ -228,4 +251,9 @@ func cloneBasis(b *model.Basis) *model.Basis {
 }
 
 // Close frees the engine's threads and device memory.
-func (s *Session) Close() error { return s.machine.close() }
+func (s *Session) Close() error {
+	s.verifier.Release()
+	s.presolved.reduced.Release()
+	s.presolved = presolving{}
+	return s.machine.close()
+}

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"math"
+	"time"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 )
@@ -32,6 +33,11 @@ func (s *Shape) thinness() float64 { return math.Log2(max(1, s.lines()) / max(1,
 
 // pass returns the cost of a product with a vector.
 func (s *Shape) pass() float64 { return streamed*s.Dense + indexed*(s.Stored-s.Dense) }
+
+// PassIsFeltIn reports whether to compute a point of the model would take a hundredth of a time limit.
+func (s *Shape) PassIsFeltIn(limit time.Duration) bool {
+	return 100*(indexed*s.Stored+20*scanned*s.lines()) > limit.Seconds()
+}
 
 // coldPivots returns how many pivots to expect from the slack basis. The more lines there are to choose from, the more
 // often each place in the basis changes hands, above all where they pass through it.

@@ -3,6 +3,7 @@ package presolve
 import (
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // core is the linear program of some lines, while the others rest where the point has them. Its variables are
@@ -46,7 +47,10 @@ func (c *core) layOut(lines [2][]int32) {
 	wide, tall := lines[c.across], lines[1-c.across]
 	c.lines, c.copies = lines, c.copies[:0]
 	c.members, c.parts = resized(c.members, len(wide)+len(tall)), resized(c.parts, len(wide)+len(tall))[:0]
-	c.base, c.baseOutput = append(c.base[:0], c.Input...), resized(c.baseOutput, len(c.Input))
+	if c.base == nil {
+		c.base, c.baseOutput = memory.Floats.Take(len(c.Input)), zeros(len(c.Input))
+	}
+	copy(c.base, c.Input)
 	for k := range c.members {
 		m := &c.members[k]
 		if m.start, m.isRow = int32(len(c.parts)), k >= len(wide); m.isRow {

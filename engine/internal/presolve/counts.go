@@ -28,29 +28,26 @@ func (r *Reduced) countEntries() *counts {
 	c := &r.counts
 	if c.count == nil {
 		*c = counts{
-			make([]uint8, len(r.curves)), make([]int32, len(r.curves)), make([]float64, len(r.curves)),
+			make([]uint8, len(r.curves)), make([]int32, len(r.curves)), zeros(len(r.curves)),
 			make(openRows, r.A.Rows+1), [2]int{-1, -1},
 		}
 	}
-	simd.Spread(r.sharesFor(len(r.Lines[Columns])+len(r.Lines[Rows])), 2, func(side int) {
+	columns := r.Lines[Columns]
+	simd.Spread(r.sharesFor(len(columns)+len(r.Lines[Rows])), 1+(len(columns)+runLines-1)/runLines, func(part int) {
 		switch {
-		case c.counted[1-side] == len(r.Lines[1-side]):
-		case side == Columns:
-			r.countColumns(c)
-		default:
+		case part == 0 && c.counted[Columns] != len(columns):
 			r.countRows(c)
+		case part > 0 && c.counted[Rows] != len(r.Lines[Rows]) && r.ctx.Err() == nil:
+			r.countColumns(c, columns[(part-1)*runLines:min(len(columns), part*runLines)])
 		}
 	})
 	c.counted = [2]int{Columns: len(r.Lines[Columns]), Rows: len(r.Lines[Rows])}
 	return c
 }
 
-func (r *Reduced) countColumns(c *counts) {
+func (r *Reduced) countColumns(c *counts, columns []int32) {
 	removed := r.removed[r.A.Cols:]
-	for n, j := range r.Lines[Columns] {
-		if r.stops(n) {
-			break
-		}
+	for _, j := range columns {
 		index, values := r.A.Line(int(j))
 		count, last := 0, 0
 		for k := 0; k < len(values) && count < mostCounted; k++ {

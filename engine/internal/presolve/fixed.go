@@ -26,7 +26,7 @@ func (r *Reduced) removeFixed(*counts) {
 			if r.stops(k) {
 				return
 			}
-			if r.boxed(v) {
+			if s := r.curves[v]; r.boxed(v) && r.levels[s.start] == r.levels[s.start+s.kind/2-1] {
 				step.consider(r, v)
 			}
 		}

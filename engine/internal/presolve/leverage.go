@@ -3,9 +3,11 @@ package presolve
 import "github.com/gpusimplex/gpusimplex/internal/colmajor"
 
 // Leverages returns, by line, the sum of the squares of the shares that each line of a side has in those across it. It
-// is large for one that meets a line with few entries, and does not depend on how the lines across are scaled.
+// is large for one that meets a line with few entries, and does not depend on how the lines across are scaled. The
+// other side's entries mean nothing.
 func (r *Reduced) Leverages(side int) []float64 {
-	sums, weights, first := make([]float64, len(r.curves)), make([]float64, len(r.curves)), r.A.Cols
+	sums, first := zeros(len(r.curves)), r.A.Cols
+	weights := sums // those of the other side
 	for _, v := range r.Lines[1-side] {
 		weights[v] = 1 / r.Lengths[v]
 	}

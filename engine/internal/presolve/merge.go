@@ -12,7 +12,6 @@ type merges struct {
 	parallel bool
 	list     []merge
 	parts    []pieces // those of each sum, one after the other
-	sum      sum
 
 	free, end int // a stretch of the levels that is its own, while others merge too
 }
@@ -39,11 +38,14 @@ func (s *merges) add(r *Reduced, kept, gone int32, factor float64) bool {
 		start = len(r.levels)
 		r.levels = slices.Grow(r.levels, room)
 	}
-	s.parts = slices.Grow(s.parts, room)
-	if s.sum.Levels, s.sum.parts = r.levels[start:start+room], s.parts[used:used+room]; !s.sum.of(a, b, factor) {
+	if used+room > cap(s.parts) { // only then, as to store a slice is slow while garbage is collected
+		s.parts = slices.Grow(s.parts, room)
+	}
+	c, ok := sum(r.levels[start:start+room], s.parts[used:used+room], a, b, factor)
+	if !ok {
 		return false
 	}
-	count := len(s.sum.Levels)
+	count := len(c.Levels)
 	if s.parts = s.parts[:used+count]; own {
 		s.free += count
 	} else {
@@ -52,7 +54,7 @@ func (s *merges) add(r *Reduced, kept, gone int32, factor float64) bool {
 	s.list = append(s.list, merge{})
 	m := &s.list[len(s.list)-1]
 	m.kept, m.gone, m.factor, m.before, m.parts = kept, gone, factor, r.curves[kept], used
-	r.curves[kept], r.removed[gone] = spanOf(start, s.sum.conjugateIf(s.parallel)), true
+	r.curves[kept], r.removed[gone] = spanOf(start, c.conjugateIf(s.parallel)), true
 	return true
 }
 

@@ -14,6 +14,7 @@ import (
 // Andersen and Andersen's duplicate rows and columns, with any costs allowed. The inverse is that of [merges].
 func (r *Reduced) removeParallel() {
 	prints := r.fingerprints()
+	defer memory.Floats.Give(&prints.U, &prints.V)
 	for side, lines := range r.Lines {
 		if r.ctx.Err() != nil {
 			return
@@ -51,13 +52,12 @@ const longLine, manyLines = 48, 1000
 // The same pass finds the lengths of the lines.
 func (r *Reduced) fingerprints() simd.Sketch {
 	sketch := func(lines int) simd.Sketch {
-		return simd.Sketch{
-			U: memory.Make[float64](lines), V: memory.Make[float64](lines), Square: memory.Make[float64](lines),
-		}
+		return simd.Sketch{U: zeros(lines), V: zeros(lines), Square: zeros(lines)}
 	}
 	weights := func(line int) (u, v float64) { return 1 + Scatter(2*uint64(line)), 1 + Scatter(2*uint64(line)+1) }
 	first, left := r.A.Cols, r.Lines[Columns]
-	prints, u, v := sketch(len(r.curves)), make([]float64, r.A.Rows), make([]float64, r.A.Rows)
+	prints, u, v := sketch(len(r.curves)), zeros(r.A.Rows), zeros(r.A.Rows)
+	defer memory.Floats.Give(&u, &v)
 	r.inRuns(len(r.Lines[Rows]), func(from, end int) {
 		for _, line := range r.Lines[Rows][from:end] {
 			u[int(line)-first], v[int(line)-first] = weights(int(line))
@@ -101,6 +101,7 @@ func (r *Reduced) fingerprints() simd.Sketch {
 		simd.Subtract(sums[0].U, s.U, -1)
 		simd.Subtract(sums[0].V, s.V, -1)
 		simd.Subtract(sums[0].Square, s.Square, -1)
+		memory.Floats.Give(&s.U, &s.V, &s.Square)
 	}
 	if r.ctx.Err() != nil {
 		return prints

@@ -119,9 +119,11 @@ func (r *Reduced) certify(s *model.Solution, side int, direction []float64) {
 // basis names the pieces of the model's own curves.
 func (r *Reduced) basis(pieces []int32) model.Basis {
 	named := make([]model.BasisStatus, len(pieces))
-	for v, piece := range pieces {
-		named[v] = statuses[r.ends[v]][piece]
-	}
+	r.inRuns(len(pieces), func(first, end int) {
+		for v := first; v < end; v++ {
+			named[v] = statuses[r.ends[v]][pieces[v]]
+		}
+	})
 	return model.Basis{Columns: named[:r.A.Cols:r.A.Cols], Rows: named[r.A.Cols:]}
 }
 
@@ -149,7 +151,7 @@ func (r *Reduced) Holds(b *model.Basis) bool {
 
 // start puts the lines where a basis of the model has them. Without one they rest, as near to zero as they can.
 func (r *Reduced) start(b *model.Basis) {
-	r.Point, r.Warm = newPoint(len(r.curves)), b != nil
+	r.Point, r.Warm = Point{zeros(len(r.curves)), zeros(len(r.curves)), make([]int32, len(r.curves))}, b != nil
 	if b != nil {
 		for j, status := range b.Columns {
 			r.Piece[j] = r.ends[j].piece(status)
@@ -162,13 +164,15 @@ func (r *Reduced) start(b *model.Basis) {
 		}
 	}
 	for _, lines := range r.Lines {
-		for _, v := range lines {
-			if b == nil {
-				r.Piece[v] = int32(r.Curve(v).nearest(false, 0, 0))
+		r.inRuns(len(lines), func(first, end int) {
+			for _, v := range lines[first:end] {
+				if b == nil {
+					r.Piece[v] = int32(r.Curve(v).nearest(false, 0, 0))
+				}
+				if !r.Moves(v) {
+					r.Input[v] = r.levels[r.curves[v].start+uint32(r.Piece[v])]
+				}
 			}
-			if !r.Moves(v) {
-				r.Input[v] = r.levels[r.curves[v].start+uint32(r.Piece[v])]
-			}
-		}
+		})
 	}
 }

@@ -84,10 +84,6 @@ type Point struct {
 	Piece         []int32
 }
 
-func newPoint(lines int) Point {
-	return Point{memory.Make[float64](lines), memory.Make[float64](lines), make([]int32, lines)}
-}
-
 // axes returns a line's argument and slope on its curve, or on the conjugate.
 func (p *Point) axes(v int32, conjugate bool) (argument, slope *float64) {
 	if conjugate {
@@ -160,8 +156,10 @@ func reduce(ctx context.Context, p *model.Problem, a colmajor.Compact, threads i
 		return r
 	}
 	if r.Lengths == nil {
-		r.fingerprints()
+		prints := r.fingerprints()
+		memory.Floats.Give(&prints.U, &prints.V)
 	}
+	memory.Floats.Give(&r.counts.factor)
 	r.orient()
 	return r
 }
@@ -175,10 +173,14 @@ func (r *Reduced) stops(k int) bool { return k%checked == checked-1 && r.ctx.Err
 // sharesFor returns among how many threads to share a pass over so many lines.
 func (r *Reduced) sharesFor(lines int) int { return max(1, min(r.threads, 2*lines/checked)) }
 
+// runLines is how many lines a thread takes at a time.
+const runLines = checked / 4
+
 // inRuns calls do for runs of lines that together are those from 0 to count, several at once.
 func (r *Reduced) inRuns(count int, do func(first, end int)) {
-	const run = checked / 4
-	simd.Spread(r.sharesFor(count), (count+run-1)/run, func(part int) { do(part*run, min(count, (part+1)*run)) })
+	simd.Spread(r.sharesFor(count), (count+runLines-1)/runLines, func(part int) {
+		do(part*runLines, min(count, (part+1)*runLines))
+	})
 }
 
 // ownLevels is the room for the curve that a line has in the model.
@@ -188,8 +190,8 @@ func newReduced(ctx context.Context, p *model.Problem, a colmajor.Compact, threa
 	lines := a.Cols + a.Rows
 	r := &Reduced{
 		A: a, threads: threads, ctx: ctx,
-		levels: memory.Make[float64](ownLevels*lines + usualLevels*(max(a.Cols, a.Rows)+mostLevels*threads)),
-		curves: memory.Make[span](lines), removed: make([]bool, lines), ends: make([]ends, lines),
+		levels: memory.Floats.Take(ownLevels*lines + usualLevels*(max(a.Cols, a.Rows)+mostLevels*threads)),
+		curves: spareSpans.Take(lines), removed: make([]bool, lines), ends: make([]ends, lines),
 	}
 	all := make([]int32, lines)
 	for v := range all {

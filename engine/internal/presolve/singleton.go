@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
-	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // usualLevels is how many levels to expect of the sum that a singleton leaves.
@@ -58,7 +57,7 @@ func (r *Reduced) mergeSingletons(c *counts, lines []int32) []*merges {
 	}
 	simd.Spread(r.threads, len(shares), func(share int) {
 		shares[share] = &merges{
-			list: memory.Make[merge](each)[:0], parts: memory.Make[pieces](usualLevels * each)[:0],
+			list: spareMerges.Take(each)[:0], parts: spareParts.Take(usualLevels * each)[:0],
 			free: start + usualLevels*each*share, end: start + usualLevels*each*(share+1),
 		}
 		work(share, false)

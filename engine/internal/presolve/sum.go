@@ -1,26 +1,21 @@
 package presolve
 
-// sum is the curve of a(x) + b(factor x). Each of its pieces lies on one piece of a and one of b. Under a flat piece
-// both are flat, and under a vertical one exactly one is vertical: that is what keeps a basis a basis.
-type sum struct {
-	Curve
-	parts     []pieces
-	stretched []float64 // the levels of b(factor x)
-}
-
 // pieces is one of each of the two curves.
 type pieces struct{ a, b int32 }
 
-// of computes the sum into its own slices, which must be as long as both curves together. It reports false if the
-// domains do not meet, or the result is too long or overflows.
-func (s *sum) of(a, given Curve, factor float64) bool {
-	if len(given.Levels) > len(s.stretched) {
-		s.stretched = make([]float64, len(given.Levels))
+// sum writes the curve of a(x) + given(factor x) to levels and parts, which must be as long as both curves together.
+// Each of its pieces lies on one piece of each curve. Under a flat piece both are flat, and under a vertical one
+// exactly one is vertical: that is what keeps a basis a basis. It reports false if the domains do not meet, or the
+// result is too long or overflows.
+func sum(levels []float64, parts []pieces, a, given Curve, factor float64) (_ Curve, ok bool) {
+	var short [usualLevels]float64
+	as, bs := a.Levels, short[:min(len(short), len(given.Levels))] // the levels of b(x) = given(factor x)
+	if len(bs) < len(given.Levels) {
+		bs = make([]float64, len(given.Levels))
 	}
-	as, bs := a.Levels, s.stretched[:len(given.Levels)]
 	lastA, lastB := len(as)-1, len(bs)-1
 
-	// A negative factor reverses the pieces, so that piece k of b(factor x) is origin + step k of the given curve.
+	// A negative factor reverses the pieces, so that piece k of b is origin + step k of the given curve.
 	origin, step := 0, 1
 	if factor < 0 {
 		origin, step = lastB, -1
@@ -38,7 +33,7 @@ func (s *sum) of(a, given Curve, factor float64) bool {
 	lowerA, upperA := a.Domain()
 	lowerB, upperB := b.Domain()
 	if lowerA > upperB || lowerB > upperA || overflow != 0 {
-		return false
+		return Curve{}, false
 	}
 	onA, onB := a.First(true), b.First(true)
 	for onA < lastA && as[onA+1] < lowerB {
@@ -47,14 +42,14 @@ func (s *sum) of(a, given Curve, factor float64) bool {
 	for onB < lastB && bs[onB+1] < lowerA {
 		onB += 2
 	}
-	levels, parts, count := s.Levels, s.parts, 0
+	flatFirst, count := a.flatFirst && b.flatFirst, 0
 	add := func(level float64, pieceA, pieceB int) {
 		levels[count], parts[count] = level, pieces{int32(pieceA), int32(origin + step*pieceB)}
 		count, overflow = count+1, overflow+(level-level)
 	}
-	if s.flatFirst = a.flatFirst && b.flatFirst; lowerB > lowerA {
+	if lowerB > lowerA {
 		add(lowerB, onA, 0)
-	} else if !s.flatFirst {
+	} else if !flatFirst {
 		add(lowerA, 0, onB)
 	}
 	for onA <= lastA && onB <= lastB {
@@ -76,6 +71,5 @@ func (s *sum) of(a, given Curve, factor float64) bool {
 			break
 		}
 	}
-	s.Levels, s.parts = levels[:count], parts[:count]
-	return overflow == 0 && count <= max(mostLevels, len(as), len(bs))
+	return Curve{levels[:count], flatFirst}, overflow == 0 && count <= max(mostLevels, len(as), len(bs))
 }

@@ -130,17 +130,25 @@ func (f *sifter) block(side int, direction []float64) bool {
 // admitPartners takes in, for each of some lines, the line across it that has the most of its own length there. Without
 // that one a new line is met only by large moves of the others. It returns how many partners are clear: most of
 // their length is there. Such a column, like a row's own slack, stays.
+//
+// The search reads the lines whole. If it finds only faint partners, which are no better than any other line, the next
+// rounds go without.
 func (f *sifter) admitPartners(side int, lines []int32) (clear int) {
+	const most, faint, pause = 0.7, 0.1, 8 // the squares are a half and a hundredth
 	if len(lines) == 0 || len(f.outside[1-side]) == 0 {
 		return 0
 	}
+	shares := 0.0
 	for _, p := range f.Partners(side, lines) {
-		f.in[p.Line] = f.in[p.Line] || p.Share > 0
-		if p.Share > 0.7 {
+		f.in[p.Line], shares = f.in[p.Line] || p.Share > 0, shares+p.Share
+		if p.Share > most {
 			if clear++; side == presolve.Rows {
 				f.drops[p.Line] = mostDrops
 			}
 		}
+	}
+	if side == presolve.Rows && clear == 0 && shares < faint*float64(len(lines)) {
+		f.nextSearch = f.round + pause
 	}
 	return clear
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/presolve"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // In a regression on very many observations, half of them are violated wherever the fit is not yet right, but each only
@@ -66,6 +67,7 @@ func (f *sifter) solveSample(long int) (presolve.Ending, error) {
 	for k, v := range boxed {
 		ranks[k].key *= f.Lengths[v] / math.Sqrt(leverages[v]+0x1p-500)
 	}
+	memory.Floats.Give(&leverages)
 	f.banded = band
 	for _, r := range best(ranks, band) {
 		f.in[r.line] = true

@@ -23,6 +23,7 @@ type sifter struct {
 	admitted         [2]int // after it
 	blocks           int    // rounds in a row without an optimum
 	mostViolated     int
+	nextSearch       int  // the round in which to look for partners again
 	banded           int  // how many boxed lines near the fit of a sample it took, if it began so
 	sampled          bool // the working set holds a sample of a long side
 	cautious         bool // a working set has had no optimum, so more resting lines are kept
@@ -217,7 +218,7 @@ func (f *sifter) admit(side int, ranks []rank, count int) {
 			f.settle(v) // so that the dual method goes on, with its long steps
 		}
 	}
-	if side == presolve.Rows || f.round == 0 {
+	if side == presolve.Rows && f.round >= f.nextSearch || f.round == 0 {
 		f.admitPartners(side, lines)
 	}
 }
