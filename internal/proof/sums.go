@@ -110,6 +110,11 @@ func addMultiples(a *colmajor.Compact, weights, sums, sizes []float64) {
 			continue
 		}
 		index, entries := a.Line(j)
+		if len(index) == 1 {
+			i, term := index[0], entries[0]*weight
+			sums[i], sizes[i] = sums[i]+term, sizes[i]+math.Abs(term)
+			continue
+		}
 		for from := 0; from < len(entries); {
 			end, top := colmajor.Cut(index, entries, from)
 			if piece := entries[from:end]; top < 0 {

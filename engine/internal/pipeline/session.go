@@ -171,7 +171,7 @@ func (s *Session) Solve(ctx context.Context, started time.Time) (*Result, error)
 		s.keepBasis(&r.result.Basis)
 		s.keepDuals(&r.result.Solution)
 		s.past.Note(r.machine.route, r.features.HasBasis, r.result.Iterations, r.spent)
-		s.past.NoteDuals(&r.features.Model, r.result.Duals)
+		s.past.NoteDuals(&r.features.Model, r.result.Duals, s.presolved.reduced)
 		s.past.BadGuess = s.past.BadGuess || r.badGuess
 	}
 	return r.result, nil

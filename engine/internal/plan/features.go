@@ -1,6 +1,10 @@
 package plan
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/gpusimplex/gpusimplex/engine/internal/presolve"
+)
 
 // Features are what a plan is chosen by.
 type Features struct {
@@ -76,16 +80,24 @@ func (p *Past) doubtsBasis() bool {
 }
 
 // NoteDuals adds what a solve has paid for lack of a transpose. The verifier and each round of working sets price all
-// columns, where the rows that have a dual would do.
-func (p *Past) NoteDuals(s *Shape, duals []float64) {
+// columns, where the rows that have a dual would do. Those that presolve removed are taken for short ones, as bounds
+// written as rows are. The presolved model may be nil.
+func (p *Past) NoteDuals(s *Shape, duals []float64, r *presolve.Reduced) {
 	const pricings = 4
-	rows := 0.0
-	for _, dual := range duals {
-		if dual != 0 {
-			rows++
+	var left, long, short float64
+	for i, dual := range duals {
+		removed := r != nil && !r.Renumbered() && r.IsRemoved(int32(s.Cols+i))
+		if !removed {
+			left++
+		}
+		if dual != 0 && removed {
+			short++
+		} else if dual != 0 {
+			long++
 		}
 	}
-	byColumns, byRows := s.pass()+10*scanned*float64(s.Cols), rows*(s.pass()/max(1, float64(s.Rows))+50*scanned)
+	byColumns := s.pass() + 10*scanned*float64(s.Cols)
+	byRows := long*(s.pass()/max(1, left)+50*scanned) + 10*scanned*short
 	p.ByColumns = max(0, p.ByColumns+pricings*(byColumns-byRows))
 }
 
