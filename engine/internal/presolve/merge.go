@@ -19,8 +19,8 @@ type merges struct {
 type merge struct {
 	kept, gone int32
 	factor     float64
-	before     span // the kept line's curve
-	parts      int  // where those of the sum begin
+	before     span   // the kept line's curve
+	sum, parts uint32 // where its levels and its parts begin
 }
 
 // mostFactor limits the factors, and their inverses: a larger one would turn rounding errors into large ones.
@@ -53,7 +53,8 @@ func (s *merges) add(r *Reduced, kept, gone int32, factor float64) bool {
 	}
 	s.list = append(s.list, merge{})
 	m := &s.list[len(s.list)-1]
-	m.kept, m.gone, m.factor, m.before, m.parts = kept, gone, factor, r.curves[kept], used
+	m.kept, m.gone, m.factor, m.before = kept, gone, factor, r.curves[kept]
+	m.sum, m.parts = uint32(start), uint32(used)
 	r.curves[kept], r.removed[gone] = spanOf(start, c.conjugateIf(s.parallel)), true
 	return true
 }
@@ -90,7 +91,7 @@ func (s *merges) undo(r *Reduced, p *Point) {
 	for k := len(s.list) - 1; k >= 0; k-- {
 		m := &s.list[k]
 		a, b := s.curves(r, m)
-		parts := s.parts[m.parts+int(p.Piece[m.kept])]
+		parts := s.parts[m.parts+uint32(p.Piece[m.kept])]
 		onA, onB := int(parts.a), int(parts.b)
 		p.Piece[m.kept], p.Piece[m.gone] = parts.a, parts.b
 		argumentA, slopeA := p.axes(m.kept, s.parallel)
@@ -132,6 +133,9 @@ func (s *merges) redo(r *Reduced, given []int32) {
 	for k := range s.list {
 		m, parts := &s.list[k], s.partsOf(k)
 		if piece := slices.Index(parts, pieces{given[m.kept], given[m.gone]}); piece >= 0 {
+			if int(m.kept) < r.A.Cols && !s.parallel && r.stored(m.before).Flat(int(parts[piece].a)) {
+				piece = beyondZero(r.levels[m.sum:][:len(parts)], piece)
+			}
 			given[m.kept] = int32(piece)
 			continue
 		}
@@ -146,6 +150,15 @@ func (s *merges) redo(r *Reduced, given []int32) {
 		}
 		given[m.kept] = int32(best)
 	}
+}
+
+// beyondZero returns the next piece of the same kind if that has the same level, and the given one has no length. A free
+// column that is basic is given below zero, where a row that bounds it may leave no room.
+func beyondZero(levels []float64, piece int) int {
+	if 0 < piece && piece+2 < len(levels) && levels[piece-1] == levels[piece+1] && levels[piece] == levels[piece+2] {
+		return piece + 2
+	}
+	return piece
 }
 
 // partsOf returns, for each piece of a merge's sum, the pieces of the two lines.
