@@ -51,6 +51,9 @@ func (v *Vector) Collect(drop float64) []int32 {
 		count += kept
 	}
 	for word, marks := range v.Marks {
+		if marks == 0 {
+			continue
+		}
 		if bits.OnesCount64(marks) > 16 { // to find a mark takes four times as long as to see an entry
 			for i := word << 6; i < min(word<<6+64, len(x)); i++ {
 				see(i)

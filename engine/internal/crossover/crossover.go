@@ -41,7 +41,10 @@ type pusher struct {
 	limits  []limit
 	stopped func() bool
 	rows    rowEtas
+	pivots  []pivot // that those stand for
 }
+
+type pivot struct{ leaving, entering int32 }
 
 // limit is a variable, or a position, that a push moves towards the end of its interval.
 type limit struct {
@@ -68,7 +71,7 @@ func Run(ctx context.Context, m *lp.Model, basis *factored.Basis, point lp.Point
 			}
 		}
 	}
-	if len(p.rows.sources) > 0 {
+	if !p.exchangeColumns() {
 		if err := p.refactor(); err != nil {
 			return nil, p.Counts, err
 		}
@@ -87,7 +90,28 @@ func Run(ctx context.Context, m *lp.Model, basis *factored.Basis, point lp.Point
 			p.States[v] = p.nearerBound(int32(v))
 		}
 	}
+	basis.Vouch()
 	return p.States, p.Counts, nil
+}
+
+// exchangeColumns takes the pivots of the dual pushes into the factors, and reports false unless they are few and all
+// go well.
+func (p *pusher) exchangeColumns() bool {
+	if len(p.pivots) > factored.FewExchanges {
+		return false
+	}
+	b := p.basis
+	for _, pivot := range p.pivots {
+		at := slices.Index(b.Variables, pivot.leaving)
+		if b.Column(pivot.entering); !(math.Abs(b.Entering.X[at]) > leastPivot) {
+			return false
+		}
+		if b.Exchange(at, pivot.entering); !b.Sound() {
+			return false
+		}
+	}
+	p.rows.reset()
+	return true
 }
 
 // inside lists the variables inside their bounds, the deepest first.
@@ -129,6 +153,7 @@ func (p *pusher) refactor() error {
 func (p *pusher) factor(variables []int32, least float64) error {
 	err := p.basis.Factor(variables, least, p.stopped)
 	p.rows.reset()
+	p.pivots = p.pivots[:0]
 	p.basic = make([]bool, len(p.States))
 	for _, v := range p.basis.Variables {
 		p.basic[v] = true
@@ -213,6 +238,7 @@ func (p *pusher) pushDual(v int32) (pivoted bool) {
 	}
 	p.Duals[entering.at], p.basic[entering.at], p.basic[v] = 0, true, false
 	p.rows.add(b.Sources[entering.at], b.Leaving)
+	p.pivots = append(p.pivots, pivot{v, entering.at})
 	return true
 }
 

@@ -59,7 +59,7 @@ func (a *algebra) Refresh(states []lp.State, stopped func() bool) (repaired int,
 	}
 	same := len(a.list) == len(a.Variables) && a.Fresh() &&
 		!slices.ContainsFunc(a.Variables, func(v int32) bool { return states[v] != lp.Basic })
-	if !same {
+	if a.vouched = false; !same {
 		if err := a.Factor(a.list, driver.Singular, stopped); err != nil {
 			return 0, err
 		}

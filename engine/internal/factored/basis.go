@@ -29,6 +29,7 @@ type Basis struct {
 	factors factors
 	etas    etas
 	sound   bool
+	vouched bool
 
 	// Where the factored basis has each thing.
 	unitAt   []int32 // by row: the position of its unit vector, or none
@@ -144,8 +145,14 @@ func (b *Basis) Sound() bool { return b.sound }
 // Cost returns the nanoseconds that factoring takes, roughly.
 func (b *Basis) Cost() float64 { return b.factors.cost }
 
-// Fresh reports whether there are factors that no exchange has followed.
-func (b *Basis) Fresh() bool { return b.sound && len(b.etas.list) == 0 }
+// Vouch lets the next refresh keep the factors if few exchanges have followed them. Their errors have not added up yet.
+func (b *Basis) Vouch() { b.vouched = len(b.etas.list) <= FewExchanges }
+
+// FewExchanges cost less than to factor again.
+const FewExchanges = 16
+
+// Fresh reports whether there are factors that no exchange has followed, or that are vouched for.
+func (b *Basis) Fresh() bool { return b.sound && (b.vouched || len(b.etas.list) == 0) }
 
 // Exchange puts a variable, whose Column was the last, at a position. Once the exchanges have cost the solves as much
 // as factoring would, it factors again, which may find that the basis is no longer Sound.

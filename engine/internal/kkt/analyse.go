@@ -96,7 +96,8 @@ const scatterCost = 32
 func Analyse(a *blocked.Matrix, mostEntries int64, stopped func() bool) *System {
 	s := &System{a: a, stopped: stopped}
 	g := newGraph(a)
-	sparse := minimumDegree(g, s.chooseTail(g), stopped)
+	inTail := s.chooseTail(g)
+	sparse := minimumDegree(g, inTail, s.burdens(g, inTail), stopped)
 	if stopped() {
 		return nil
 	}
@@ -156,6 +157,27 @@ func (s *System) chooseTail(g *graph) []bool {
 		}
 	}
 	return inTail
+}
+
+// burdens returns each node's entries in the tail, those of the blocks included, as a number of sparse ones. Whatever
+// is eliminated after a node and next to it gets those entries too.
+func (s *System) burdens(g *graph, inTail []bool) []int32 {
+	const cheaper = 8 // they are handled as vectors
+	entries := make([]int32, len(inTail))
+	for _, b := range s.a.Blocks {
+		for _, line := range b.Lines[1-b.Short()] {
+			entries[s.node(1-b.Short(), line)] += int32(len(b.Lines[b.Short()]))
+		}
+	}
+	for v := range entries {
+		for _, u := range g.neighbours(int32(v)) {
+			if inTail[u] {
+				entries[v]++
+			}
+		}
+		entries[v] /= cheaper
+	}
+	return entries
 }
 
 // longDegree returns the degree from which a node is left for the tail. The ordering would take the square of it, which

@@ -24,6 +24,7 @@ type quotient struct {
 	weight   []int32   // of a node: how many it stands for; zero once it is merged or eliminated
 	size     []int32   // of an element: the weight of its nodes; zero once another has absorbed it
 	degree   []int32
+	burden   []int32 // of a node: what its entries in the tail add to its degree, for its place in the lists
 	follower []int32 // the nodes that are merged into one form a ring
 
 	head, next, previous []int32 // the lists of nodes by degree
@@ -38,9 +39,9 @@ type quotient struct {
 
 type hashed struct{ hash, node int32 }
 
-// minimumDegree returns the nodes that are not skipped, in an order that keeps the factor sparse. It ignores the
-// others.
-func minimumDegree(g *graph, skipped []bool, stopped func() bool) (order []int32) {
+// minimumDegree returns the nodes that are not skipped, in an order that keeps the factor sparse. The others count only
+// through the burdens, which it changes: a node takes on that of an eliminated neighbour if it is greater.
+func minimumDegree(g *graph, skipped []bool, burden []int32, stopped func() bool) (order []int32) {
 	order = make([]int32, 0, len(skipped))
 	var rest []int32
 	for v := range int32(len(skipped)) {
@@ -56,7 +57,7 @@ func minimumDegree(g *graph, skipped []bool, stopped func() bool) (order []int32
 	if len(rest) == 0 {
 		return order
 	}
-	q := newQuotient(g, skipped, rest)
+	q := newQuotient(g, skipped, rest, burden)
 	for left, steps := int32(len(rest)), 1; left > 0; steps++ {
 		if steps%1024 == 0 && stopped() {
 			return nil
@@ -73,13 +74,13 @@ func minimumDegree(g *graph, skipped []bool, stopped func() bool) (order []int32
 	return order
 }
 
-func newQuotient(g *graph, skipped []bool, rest []int32) *quotient {
+func newQuotient(g *graph, skipped []bool, rest, burden []int32) *quotient {
 	n := len(skipped)
 	ints := func() []int32 { return make([]int32, n) }
 	q := &quotient{
 		nodes: make([][]int32, n), elements: make([][]int32, n), weight: ints(), size: ints(), degree: ints(),
-		follower: ints(), head: slices.Repeat([]int32{none}, len(rest)+1), next: ints(), previous: ints(), mark: ints(),
-		outside: ints(),
+		burden: burden, follower: ints(), next: ints(), previous: ints(), mark: ints(), outside: ints(),
+		head: slices.Repeat([]int32{none}, len(rest)+1+int(slices.Max(burden))),
 	}
 	for _, v := range slices.Backward(rest) {
 		list := q.take(len(g.neighbours(v)))
@@ -105,17 +106,18 @@ func (q *quotient) take(room int) []int32 {
 }
 
 func (q *quotient) list(v, degree int32) {
-	first := q.head[degree]
-	if q.head[degree], q.next[v], q.previous[v] = v, first, none; first != none {
+	key := degree + q.burden[v]
+	first := q.head[key]
+	if q.head[key], q.next[v], q.previous[v] = v, first, none; first != none {
 		q.previous[first] = v
 	}
-	q.degree[v], q.least = degree, min(q.least, degree)
+	q.degree[v], q.least = degree, min(q.least, key)
 }
 
 func (q *quotient) unlist(v int32) {
 	before, after := q.previous[v], q.next[v]
 	if before == none {
-		q.head[q.degree[v]] = after
+		q.head[q.degree[v]+q.burden[v]] = after
 	} else {
 		q.next[before] = after
 	}
@@ -156,6 +158,7 @@ func (q *quotient) eliminate(pivot, left int32) (gone int32) {
 	q.mergeAlike()
 	clique = slices.DeleteFunc(clique, func(v int32) bool { return q.weight[v] == 0 })
 	for _, v := range clique {
+		q.burden[v] = max(q.burden[v], q.burden[pivot])
 		q.list(v, min(q.degree[v]+size, left-gone)-q.weight[v])
 	}
 	q.nodes[pivot], q.elements[pivot], q.size[pivot] = clique, nil, size

@@ -21,7 +21,10 @@ const dust = 1e-4
 // largest entries. A very wide matrix is sampled in some columns only, and gets no column factors.
 func balance(a *colmajor.Compact, rowLargest, colLargest []float64) (rows, cols []float64) {
 	const sweeps, settled = 30, 0.1
-	step := max(1, a.Cols/max(2048, 16*a.Rows))
+	step := 1
+	if a.Cols >= max(4096, 32*a.Rows) {
+		step = a.Cols / max(512, 16*a.Rows)
+	}
 	columns := sampleColumns(a, step, rowLargest, colLargest)
 	rowLog, sums, counts := make([]float32, a.Rows), make([]float32, a.Rows), make([]float32, a.Rows)
 	cols = make([]float64, len(columns))
