@@ -279,7 +279,7 @@ func (p *path) startTracer() error {
 	})
 	scaled.BoundUnit = min(scaled.BoundUnit, scale.Typical(near))
 	config := r.config(first, core)
-	config.Rule = lp.AnyRule
+	config.Rule = lp.Devex // a turn is mostly one pivot that is forced, which no weights repay
 	p.tracer = parametric.New(r.machine.scaled, r.machine.driver, config, r.problem.Maximize, p.Direction)
 	return nil
 }
