@@ -34,7 +34,9 @@ func panels(name string, vector func() reg.VecVirtual, lanes, width int) {
 		PREFETCHT0(Mem{Base: a, Disp: ahead + at})
 	}
 	PREFETCHT0(Mem{Base: b, Disp: ahead})
-	PREFETCHT1(Mem{Base: b, Disp: 64}) // the next call's
+	if 8*width == 64 { // a narrower kernel has no load to spare, and finds half of its lines at hand
+		PREFETCHT1(Mem{Base: b, Disp: 64}) // the next call's
+	}
 	multiplyAdd(vector, bytes, sums, Mem{Base: a}, Mem{Base: b})
 	ADDQ(U32(panelBytes), a)
 	ADDQ(U32(panelBytes), b)

@@ -12,9 +12,9 @@ import (
 const (
 	tile = simd.Align
 
-	// depth is the number of terms that are packed at a time: a tile is then loaded seldom, and its right factor stays
+	// depth is the number of terms that are packed at a time: a tile is then loaded seldom, and its left factor stays
 	// in the first-level cache.
-	depth = 192
+	depth = 96
 
 	// bandTiles is how many panels of that depth stay in the second-level cache.
 	bandTiles = 8
@@ -147,7 +147,7 @@ func (p *product) multiply(packed []float64, count, first, end int) {
 
 // addInParts gives each thread terms of its own, and a matrix to sum them in. That suits a small matrix.
 func (s *Squarer) addInParts(p product, terms []int32) {
-	const mostParts, leastTerms = 8, 2 * depth
+	const mostParts, leastTerms = 8, 4 * depth
 	n := p.c.Rows
 	parts := 1
 	for parts < mostParts && len(terms) >= 2*parts*max(leastTerms, 2*n) &&

@@ -39,8 +39,8 @@ func Multiply(c []float64, stride, cols int, a, b []float64, sign float64) {
 	p := widest()
 	cols = roundUp(cols, 8)
 	_, _ = c[(cols-1)*stride+Align-1], b[len(a)-Align+cols-1]
-	for j := 0; j < cols; j += p.width {
-		for i := 0; i < Align; i += p.height {
+	for i := 0; i < Align; i += p.height { // so that these rows of a stay in the first-level cache
+		for j := 0; j < cols; j += p.width {
 			p.panels(c[j*stride+i:], stride, a[i:], b[j:], len(a)/Align, sign)
 		}
 	}
