@@ -60,10 +60,11 @@ def linprog(
     if callback is not None:
         raise NotImplementedError("gpusimplex does not support the callback interface.")
 
-    row_lower = np.concatenate([np.full(len(b_ub), -np.inf), widened(b_eq)]) if len(b_eq) else None
-    row_upper = np.concatenate([b_ub, b_eq]) if len(b_eq) else b_ub
+    row_upper = joined(b_ub, b_eq)
+    row_lower = joined(np.full(len(b_ub), -np.inf), widened(b_eq)) if len(b_eq) else None
     blocks = [block for block in (inequalities, equalities) if block.shape[0]]
-    model, settings = Model(cost, blocks, row_lower, widened(row_upper), widened(lower), widened(upper)), parse(options)
+    each = for_each(lower, 0.0, len(cost)), for_each(upper, np.inf, len(cost))
+    model, settings = Model(cost, blocks, row_lower, widened(row_upper), *each), parse(options)
     try:
         solution = model.solve(settings, None if point is None else basis_near(model, point), hinted=True)
     except ValueError:
@@ -77,6 +78,10 @@ def linprog(
     if solution.status != "optimal":
         return failure(solution.status, solution.iterations, no_value(lower, upper) or explain(solution, len(b_ub)))
     return success(solution, row_upper, len(b_ub), lower, upper)
+
+
+def joined(first: Floats, second: Floats) -> Floats:
+    return np.concatenate([first, second]) if len(first) and len(second) else first if len(first) else second
 
 
 def require_finite(name: str, values: Floats) -> None:
@@ -126,14 +131,23 @@ def constraints(kind: str, a: Any, b: Any, columns: int) -> tuple[Block, Floats]
 
 
 def column_bounds(bounds: Any, columns: int) -> tuple[Floats, Floats]:
+    """A pair for all columns stays one, since on a wide model to spread it would cost more than some solves."""
     pairs = bounds_array(bounds, INVALID)
     if pairs.ndim > 2:
         raise ValueError(f"{INVALID}provide a 2-D array for bounds, not a {pairs.ndim}-D array.")
     if pairs.shape in ((columns, 2), (1, 2), (2, 1)):
-        return split_bounds(pairs.reshape(-1, 2), columns)
+        return split_bounds(pairs.reshape(-1, 2), pairs.size // 2)
     if pairs.shape == (2, columns):
         raise ValueError(f"{INVALID}provide a {columns} x 2 array for bounds, not a 2 x {columns} array.")
     raise ValueError(f"{INVALID}unable to interpret bounds with this dimension tuple: {pairs.shape}.")
+
+
+def for_each(bounds: Floats, default: float, columns: int) -> Floats | None:
+    """Returns a bound for each column, or None if the library's default stands for all."""
+    bounds = widened(bounds)
+    if len(bounds) == columns:
+        return bounds
+    return None if bounds[0] == default else np.full(columns, bounds[0])
 
 
 def result(status: str, cause: str, nit: int, fun: float | None, x: Floats | None, **sides: Any) -> OptimizeResult:
@@ -210,8 +224,8 @@ def success(s: Solution, sides: Floats, inequalities: int, lower: Floats, upper:
         s.iterations,
         s.objective,
         s.x,
-        lower=(np.subtract(s.x, lower, out=lower), at_lower),
-        upper=(np.subtract(upper, s.x, out=upper), at_upper),
+        lower=(np.subtract(s.x, lower, out=lower if len(lower) > 1 else None), at_lower),
+        upper=(np.subtract(upper, s.x, out=upper if len(upper) > 1 else None), at_upper),
         eqlin=(residuals[inequalities:], s.duals[inequalities:]),
         ineqlin=(residuals[:inequalities], s.duals[:inequalities]),
     )

@@ -62,13 +62,22 @@ func (r *Reduced) countColumns(c *counts, columns []int32) {
 }
 
 func (r *Reduced) countRows(c *counts) {
-	first, open := r.A.Cols, len(r.Lines[Rows])
-	clear(c.count[first:])
-	for i := range c.open {
-		if c.open[i] = int32(i); i < r.A.Rows && r.removed[first+i] {
-			c.open[i]++
+	first, open := r.A.Cols, 0
+	count, removed := c.count[first:], r.removed[first:]
+	clear(count)
+	if a, b := r.twoFullColumns(); b != nil { // which settle most rows of a regression at once
+		for i, x := range a {
+			if x != 0 && b[i] != 0 && !removed[i] {
+				count[i] = 2
+			}
 		}
 	}
+	for i, seen := range count {
+		if c.open[i] = int32(i + 1); seen == 0 && !removed[i] {
+			c.open[i], open = int32(i), open+1
+		}
+	}
+	c.open[len(count)] = int32(len(count))
 	for n, j := range r.Lines[Columns] {
 		if open == 0 || r.stops(n) {
 			break
@@ -87,6 +96,18 @@ func (r *Reduced) countRows(c *counts) {
 			}
 		}
 	}
+}
+
+// twoFullColumns returns the first two columns that store an entry for every row. The second is nil if there are fewer.
+func (r *Reduced) twoFullColumns() (a, b []float64) {
+	for _, j := range r.Lines[Columns] {
+		if _, values := r.A.Line(int(j)); len(values) == r.A.Rows && a != nil {
+			return a, values
+		} else if len(values) == r.A.Rows {
+			a = values
+		}
+	}
+	return a, nil
 }
 
 // openRows leads from each row to the next that may have fewer than two entries so far.
