@@ -28,20 +28,39 @@ func panels(name string, vector func() reg.VecVirtual, lanes, width int) {
 		}
 	}
 
-	Label("terms")
-	const ahead = 16 * panelBytes
-	for at := 0; at < tall*bytes; at += 64 {
-		PREFETCHT0(Mem{Base: a, Disp: ahead + at})
+	// A narrow kernel runs out of instructions before it runs out of arithmetic. It takes four terms in each turn, and
+	// finds a in the cache.
+	const ahead, unrolled = 16 * panelBytes, 4
+	narrow := 8*width < 64
+	loop := func(label string, terms int) {
+		Label(label)
+		for at := 0; at < terms*panelBytes; at += panelBytes {
+			for line := 0; line < tall*bytes && !narrow; line += 64 {
+				PREFETCHT0(Mem{Base: a, Disp: ahead + at + line})
+			}
+			if PREFETCHT0(Mem{Base: b, Disp: ahead + at}); !narrow {
+				PREFETCHT1(Mem{Base: b, Disp: at + 64}) // the next call's
+			}
+			multiplyAdd(vector, bytes, sums, Mem{Base: a, Disp: at}, Mem{Base: b, Disp: at})
+		}
+		ADDQ(U32(terms*panelBytes), a)
+		ADDQ(U32(terms*panelBytes), b)
 	}
-	PREFETCHT0(Mem{Base: b, Disp: ahead})
-	if 8*width == 64 { // a narrower kernel has no load to spare, and finds half of its lines at hand
-		PREFETCHT1(Mem{Base: b, Disp: 64}) // the next call's
+	if narrow {
+		JMP(LabelRef("count"))
+		loop("several", unrolled)
+		Label("count")
+		SUBQ(U8(unrolled), depth)
+		JGE(LabelRef("several"))
+		ADDQ(U8(unrolled), depth)
+		JZ(LabelRef("done"))
 	}
-	multiplyAdd(vector, bytes, sums, Mem{Base: a}, Mem{Base: b})
-	ADDQ(U32(panelBytes), a)
-	ADDQ(U32(panelBytes), b)
+	loop("terms", 1)
 	DECQ(depth)
 	JNZ(LabelRef("terms"))
+	if narrow {
+		Label("done")
+	}
 
 	sign := vector()
 	VBROADCASTSD(parameter("sign"), sign)

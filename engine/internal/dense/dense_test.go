@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
@@ -145,5 +146,40 @@ func BenchmarkFactorisations(b *testing.B) {
 		run("squares", 1, &ldl.Matrix, func() { squarer.Add(&ldl.Matrix, vectors, signs) })
 		run("LDL", 1.0/3, &ldl.Matrix, func() { ldl.Factor(never) })
 		run("LU", 2.0/3, &lu.Matrix, func() { lu.Factor(0, never) })
+	}
+}
+
+// The two take turns, so that a change in the machine's pace does not show in the ratio of their rates.
+func BenchmarkLDLBesideTheFold(b *testing.B) {
+	const terms = 48
+	team := simd.NewTeam(2)
+	defer team.Close()
+	for _, n := range []int{1000, 2000, 3000} {
+		a, signs := quasiDefinite(rand.New(rand.NewPCG(1, 1)), n)
+		var original Matrix
+		set(&original, a)
+		ldl, folder, y := NewLDL(signs, team), simd.NewFolder(team), new(simd.Arena).Matrix(n, n)
+		var window simd.Terms
+		for k := range terms {
+			window.Left, window.Right = append(window.Left, original.Col(k)), append(window.Right, original.Col(terms+k))
+		}
+		folder.Reserve(n, n, terms)
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			var factoring, folding time.Duration
+			folds := n / (6 * terms) // about as much arithmetic
+			for b.Loop() {
+				copy(ldl.Data, original.Data)
+				started := time.Now()
+				ldl.Factor(never)
+				factoring += time.Since(started)
+				folder.Fold(&y, 1, window, false) // which brings y into the cache
+				started = time.Now()
+				for range folds {
+					folder.Fold(&y, -1, window, false)
+				}
+				folding += time.Since(started)
+			}
+			b.ReportMetric(100*float64(n)/float64(6*terms*folds)*folding.Seconds()/factoring.Seconds(), "%fold")
+		})
 	}
 }
