@@ -134,7 +134,7 @@ func (f *sifter) block(side int, direction []float64) bool {
 // The search reads the lines whole. If it finds only faint partners, which are no better than any other line, the next
 // rounds go without.
 func (f *sifter) admitPartners(side int, lines []int32) (clear int) {
-	const most, faint, pause = 0.7, 0.1, 8 // the squares are a half and a hundredth
+	const most, faint, pause = 0.7, 0.03, 8 // the squares are a half and a thousandth
 	if len(lines) == 0 || len(f.outside[1-side]) == 0 {
 		return 0
 	}
