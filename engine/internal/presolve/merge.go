@@ -152,8 +152,8 @@ func (s *merges) redo(r *Reduced, given []int32) {
 	}
 }
 
-// beyondZero returns the next piece of the same kind if that has the same level, and the given one has no length. A free
-// column that is basic is given below zero, where a row that bounds it may leave no room.
+// beyondZero returns the next piece of the same kind if that has the same level, and the given one has no length. A
+// free column that is basic is given below zero, where a row that bounds it may leave no room.
 func beyondZero(levels []float64, piece int) int {
 	if 0 < piece && piece+2 < len(levels) && levels[piece-1] == levels[piece+1] && levels[piece] == levels[piece+2] {
 		return piece + 2
