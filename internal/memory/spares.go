@@ -26,13 +26,27 @@ func bytesOf[T any](n int) int { return n * int(unsafe.Sizeof(*new(T))) }
 
 // Take is Make, but the contents may be anything. It leaves room for a series whose models grow.
 func (s *Spares[T]) Take(n int) []T {
+	x, _ := s.provide(n)
+	return x
+}
+
+// Zeros is Take with the contents of Make.
+func (s *Spares[T]) Zeros(n int) []T {
+	x, used := s.provide(n)
+	if used {
+		clear(x)
+	}
+	return x
+}
+
+func (s *Spares[T]) provide(n int) (_ []T, used bool) {
 	if bytes := bytesOf[T](n); bytes < leastSpare || bytes > mostSpares/2 {
-		return Make[T](n)
+		return Make[T](n), false
 	}
 	if x := s.take(n); x != nil {
-		return x
+		return x, true
 	}
-	return Make[T](n + n/8)[:n]
+	return Make[T](n + n/8)[:n], false
 }
 
 func (s *Spares[T]) take(n int) []T {

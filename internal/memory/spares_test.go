@@ -23,6 +23,18 @@ func TestSparesGoOnceToATakerOfLikeSize(t *testing.T) {
 	require.NotSame(t, first, &s.Take(n)[0])
 }
 
+func TestZerosFromSparesHaveNothingLeftInThem(t *testing.T) {
+	const n = 10_000
+	var s Spares[float64]
+	x := s.Take(n)
+	first := &x[0]
+	x[0], x[n-1] = 1, 2
+	s.Give(&x)
+	x = s.Zeros(n)
+	require.Same(t, first, &x[0])
+	require.Equal(t, make([]float64, n), x)
+}
+
 func TestSparesAreBoundedInSizeAndTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var s Spares[byte]

@@ -41,10 +41,7 @@ type pusher struct {
 	limits  []limit
 	stopped func() bool
 	rows    rowEtas
-	pivots  []pivot // that those stand for
 }
-
-type pivot struct{ leaving, entering int32 }
 
 // limit is a variable, or a position, that a push moves towards the end of its interval.
 type limit struct {
@@ -97,11 +94,11 @@ func Run(ctx context.Context, m *lp.Model, basis *factored.Basis, point lp.Point
 // exchangeColumns takes the pivots of the dual pushes into the factors, and reports false unless they are few and all
 // go well.
 func (p *pusher) exchangeColumns() bool {
-	if len(p.pivots) > factored.FewExchanges {
+	if len(p.rows.pivots) > factored.FewExchanges {
 		return false
 	}
 	b := p.basis
-	for _, pivot := range p.pivots {
+	for _, pivot := range p.rows.pivots {
 		at := slices.Index(b.Variables, pivot.leaving)
 		if b.Column(pivot.entering); !(math.Abs(b.Entering.X[at]) > leastPivot) {
 			return false
@@ -153,7 +150,6 @@ func (p *pusher) refactor() error {
 func (p *pusher) factor(variables []int32, least float64) error {
 	err := p.basis.Factor(variables, least, p.stopped)
 	p.rows.reset()
-	p.pivots = p.pivots[:0]
 	p.basic = make([]bool, len(p.States))
 	for _, v := range p.basis.Variables {
 		p.basic[v] = true
@@ -237,8 +233,7 @@ func (p *pusher) pushDual(v int32) (pivoted bool) {
 		return false
 	}
 	p.Duals[entering.at], p.basic[entering.at], p.basic[v] = 0, true, false
-	p.rows.add(b.Sources[entering.at], b.Leaving)
-	p.pivots = append(p.pivots, pivot{v, entering.at})
+	p.rows.add(pivot{v, entering.at, b.Sources[entering.at]}, b.Leaving)
 	return true
 }
 

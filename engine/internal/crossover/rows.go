@@ -8,7 +8,7 @@ import (
 // rowEtas is the pivot rows of the dual pushes since the basis was factored. A later row follows from that of the
 // factored basis by elimination with them. So a dual push needs no column, which may be dense where the rows are not.
 type rowEtas struct {
-	sources []int32 // of the variables that entered
+	pivots  []pivot
 	inverse []float64
 	sparse  blocked.Sparse
 	dense   [][]float64 // nil for a row that is sparse
@@ -16,18 +16,21 @@ type rowEtas struct {
 	cost    float64 // the nanoseconds spent on them, roughly
 }
 
+// pivot is two variables, and the source of the one that entered.
+type pivot struct{ leaving, entering, source int32 }
+
 func (e *rowEtas) reset() {
 	for _, row := range e.dense {
 		if row != nil {
 			e.spare = append(e.spare, row)
 		}
 	}
-	e.sources, e.inverse, e.dense, e.cost = e.sources[:0], e.inverse[:0], e.dense[:0], 0
+	e.pivots, e.inverse, e.dense, e.cost = e.pivots[:0], e.inverse[:0], e.dense[:0], 0
 	e.sparse.Reset(0)
 }
 
-// add notes that a variable with some source has entered on a collected row.
-func (e *rowEtas) add(source int32, row *blocked.Vector) {
+// add notes a pivot on a collected row.
+func (e *rowEtas) add(p pivot, row *blocked.Vector) {
 	const denseFrom = 8
 	var whole []float64
 	if denseFrom*len(row.List) > len(row.X) {
@@ -41,13 +44,14 @@ func (e *rowEtas) add(source int32, row *blocked.Vector) {
 		}
 	}
 	e.sparse.End()
-	e.sources, e.inverse, e.dense = append(e.sources, source), append(e.inverse, 1/row.X[source]), append(e.dense, whole)
+	e.pivots, e.inverse, e.dense = append(e.pivots, p), append(e.inverse, 1/row.X[p.source]), append(e.dense, whole)
 }
 
 func (e *rowEtas) apply(row *blocked.Vector) {
 	filled := false
-	e.cost += float64(len(e.sources))
-	for k, source := range e.sources {
+	e.cost += float64(len(e.pivots))
+	for k, p := range e.pivots {
+		source := p.source
 		if row.X[source] == 0 {
 			continue
 		}

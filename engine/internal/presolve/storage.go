@@ -10,11 +10,7 @@ var (
 	spareParts  memory.Spares[pieces]
 )
 
-func zeros(n int) []float64 {
-	x := memory.Floats.Take(n)
-	clear(x)
-	return x
-}
+func zeros(n int) []float64 { return memory.Floats.Zeros(n) }
 
 // Release gives up the storage, so that r is of no further use. Its solutions stay valid. It may be nil.
 func (r *Reduced) Release() {
