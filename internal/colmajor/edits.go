@@ -18,7 +18,8 @@ type Edits struct {
 	entries int
 	begun   bool
 
-	spare Compact // the matrix before the last, whose storage the next takes
+	stored Column  // the entries of the latest added lines
+	spare  Compact // the matrix before the last, whose storage the next takes
 }
 
 // The sides of a matrix.
@@ -52,19 +53,37 @@ func (e *Edits) begin(c *Compact) {
 // Put replaces line k of a side of c, or adds it if k is the number of lines.
 func (e *Edits) Put(c *Compact, side, k int, line Column) {
 	e.begin(c)
-	room := len(line.Index)
-	if line.Index == nil {
-		room = min(len(line.Value), 256)
-	}
-	own := Column{Index: make([]int32, 0, room), Value: make([]float64, 0, room)}
-	for at, x := range line.All() {
-		own.Index, own.Value = append(own.Index, e.slots[1-side][at]), append(own.Value, x)
-	}
+	own := e.store(line, e.slots[1-side])
 	if k == len(e.slots[side]) {
 		e.slots[side] = append(e.slots[side], 0)
 	}
 	e.slots[side][k] = int32(e.base[side] + len(e.added[side]))
 	e.added[side], e.entries = append(e.added[side], own), e.entries+len(own.Value)+1
+}
+
+// store returns a copy of a line's nonzeros, by the slots across it. Short lines share their storage.
+func (e *Edits) store(line Column, slots []int32) Column {
+	const least = 1 << 10
+	count := 0
+	for _, x := range line.Value {
+		if x != 0 {
+			count++
+		}
+	}
+	s := &e.stored
+	if s.Index == nil || len(s.Index)+count > cap(s.Index) {
+		room := max(count, min(e.entries, 16*least), least)
+		*s = Column{make([]int32, 0, room), make([]float64, 0, room)}
+	}
+	index, values, next := s.Index[len(s.Index):][:count], s.Value[len(s.Value):][:count], 0
+	for k, x := range line.Value {
+		if x != 0 {
+			index[next], values[next] = slots[Row(line.Index, k)], x
+			next++
+		}
+	}
+	s.Index, s.Value = s.Index[:len(s.Index)+count], s.Value[:len(s.Value)+count]
+	return Column{index, values}
 }
 
 // Delete removes some lines of a side of c, which are in order.
@@ -104,11 +123,11 @@ func (e *Edits) Apply(c *Compact) (moved [2][]int32, inPlace bool) {
 			e.spare = old
 		}
 	}
-	*e = Edits{spare: e.spare}
+	*e = Edits{spare: e.spare, stored: Column{e.stored.Index[:0], e.stored.Value[:0]}}
 	return moved, inPlace
 }
 
-// shape is Shape in the spare storage, if that is of a like size. A matrix that keeps growing gets room to do so.
+// shape is Shape, with any contents, in the spare storage if that is of a like size. A matrix that keeps growing gets room to do so.
 func (e *Edits) shape(rows int, counts []int) Compact {
 	c, values, indices := layOut(rows, counts)
 	c.values, c.indices = recycled(e.spare.values, values), recycled(e.spare.indices, indices)
@@ -123,7 +142,6 @@ func recycled[T any](storage []T, size int) []T {
 	case storage == nil || size > cap(storage) || 4*size < cap(storage):
 		return memory.Make[T](size + size/4)[:size]
 	}
-	clear(storage[:size])
 	return storage[:size]
 }
 
@@ -189,24 +207,14 @@ func (e *Edits) rebuilt(c *Compact, places [2][]int32) Compact {
 	for j, slot := range e.slots[Columns] {
 		index, values := column(slot)
 		toIndex, to := out.Line(j)
-		switch count := 0; {
+		switch {
 		case index == nil && toIndex == nil && len(values) > 0:
-			for _, r := range runs {
-				copy(to[place[r.first]:], values[r.first:r.end])
-			}
-		case index != nil && toIndex != nil && unmoved && int(slot) < c.Cols:
+			copyRuns(to, values, runs, place)
+		case len(index) > 1 && toIndex != nil && unmoved && int(slot) < c.Cols:
 			counts[j] = copy(toIndex, index)
 			copy(to, values)
 		default:
-			for k, x := range values {
-				if i := place[Row(index, k)]; i != Gone && toIndex == nil {
-					to[i] = x
-				} else if i != Gone {
-					toIndex[count], to[count] = i, x
-					count++
-				}
-			}
-			counts[j] = count
+			counts[j] = scatter(toIndex, to, index, values, place)
 		}
 	}
 	addedRows(func(i, j int32, x float64) {
@@ -223,6 +231,33 @@ func (e *Edits) rebuilt(c *Compact, places [2][]int32) Compact {
 		}
 	}
 	return out
+}
+
+// copyRuns writes a dense column's runs to their places, and zeros between them.
+func copyRuns(to, values []float64, runs []run, place []int32) {
+	end := 0
+	for _, r := range runs {
+		top := int(place[r.first])
+		clear(to[end:top])
+		end = top + copy(to[top:], values[r.first:r.end])
+	}
+	clear(to[end:])
+}
+
+// scatter writes a column's entries to the places of their rows, and returns how many a compressed column has got.
+func scatter(toIndex []int32, to []float64, index []int32, values []float64, place []int32) (count int) {
+	if toIndex == nil {
+		clear(to)
+	}
+	for k, x := range values {
+		if i := place[Row(index, k)]; i != Gone && toIndex == nil {
+			to[i] = x
+		} else if i != Gone {
+			toIndex[count], to[count] = i, x
+			count++
+		}
+	}
+	return count
 }
 
 // run is some consecutive rows that stay so.

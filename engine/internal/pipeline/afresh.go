@@ -10,9 +10,9 @@ import (
 // While only bounds change, the last optimum's duals stay feasible, and give a bound on the objective from which the
 // dual method would climb. If the slack basis gives a better one, the basis is farther off than a cold start.
 
-// keepDuals stores the duals of a solution, if they can ever be compared.
+// keepDuals stores the duals of an optimum.
 func (s *Session) keepDuals(solution *model.Solution) {
-	if s.duals = s.duals[:0]; solution.Status == model.Optimal && !math.IsInf(s.dualBound(s.problem.Cost, nil), 0) {
+	if s.duals = s.duals[:0]; solution.Status == model.Optimal {
 		s.duals = append(append(slices.Grow(s.duals, s.a.Cols+s.a.Rows), solution.ReducedCosts...), solution.Duals...)
 	}
 }
@@ -23,10 +23,14 @@ func (s *Session) farOff() bool {
 	if len(s.duals) == 0 {
 		return false
 	}
+	cold := s.dualBound(s.problem.Cost, nil)
+	if math.IsInf(cold, 0) {
+		return false
+	}
 	if !slices.Contains(s.basis.Columns, model.Basic) {
 		return true // it is the slack basis, from which a cold solve has better ways
 	}
-	cold, warm := s.dualBound(s.problem.Cost, nil), s.dualBound(s.duals[:s.a.Cols], s.duals[s.a.Cols:])
+	warm := s.dualBound(s.duals[:s.a.Cols], s.duals[s.a.Cols:])
 	return !math.IsInf(warm, 0) && warm < cold-rounding*(1+math.Abs(cold))
 }
 

@@ -29,6 +29,34 @@ func withBounds(p *model.Problem, rows int) *model.Problem {
 	return &own
 }
 
+// readChanges looks at the bounds that have changed, or at all if some were not ordinary, and tells presolve of them.
+func (s *Session) readChanges() {
+	unread := s.changed
+	if !s.ordinary {
+		unread = lp.AllLines
+	}
+	s.ordinary = s.owned
+	for side, lines := range unread {
+		s.presolved.changed[side].Include(s.changed[side])
+		lower, upper, _, statuses := s.vectors(Side(side))
+		for k := lines.From; k < min(lines.To, len(*lower)) && s.ordinary; k++ {
+			l, u := (*lower)[k], (*upper)[k]
+			s.ordinary = l <= u && !plan.MayBeDistant(l, u) &&
+				(l >= 0 || u <= 0 || math.IsInf(min(-l, u), 0) || k >= len(*statuses) || (*statuses)[k] != model.Free)
+		}
+	}
+	s.changed, s.ordinary = [2]lp.Range{}, s.ordinary && !s.usersBasis
+}
+
+// measure returns the features of the model.
+func (s *Session) measure() *plan.Features {
+	f := &plan.Features{Model: plan.Measure(&s.a), Distant: math.Inf(1)}
+	if !s.ordinary {
+		f.Distant = plan.DistantBound(s.problem, s.a.Rows)
+	}
+	return f
+}
+
 // eachDistantBound visits the bounds of the user's model from some size on that leave room around zero, and are not
 // restored.
 func (r *run) eachDistantBound(from float64, visit func(b bound, size float64)) {

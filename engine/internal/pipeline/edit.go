@@ -77,6 +77,7 @@ func (s *Session) SetCost(j int, cost float64) error {
 	}
 	if s.problem.Cost[j] != cost {
 		s.problem.Cost[j], s.duals = cost, s.duals[:0]
+		s.changed[Columns].Include(lp.Range{From: j, To: j + 1})
 	}
 	return nil
 }
@@ -91,6 +92,7 @@ func (s *Session) SetBounds(side Side, k int, lower, upper float64) error {
 	} else {
 		p.Lower[k], p.Upper[k] = lower, upper
 	}
+	s.changed[side].Include(lp.Range{From: k, To: k + 1})
 	return nil
 }
 
@@ -124,6 +126,7 @@ func (s *Session) Add(side Side, added Lines) error {
 	}
 	*lower, *upper = append(*lower, added.Lower...), append(*upper, added.Upper...)
 	s.problem.Cost = append(s.problem.Cost, added.Cost...)
+	s.changed[side].Include(lp.Range{From: first, To: first + added.count})
 	s.limitEdits()
 	return nil
 }
@@ -208,6 +211,8 @@ func (s *Session) Delete(side Side, lines []int) error {
 	}
 	lines = slices.Compact(slices.Sorted(slices.Values(lines)))
 	s.edits.Delete(&s.a, int(side), lines)
+	s.changed[side].CloseUp(len(lines))
+	s.presolved.changed[side].CloseUp(len(lines))
 	lower, upper, names, statuses := s.vectors(side)
 	*lower, *upper = colmajor.Without(*lower, lines), colmajor.Without(*upper, lines)
 	*names, *statuses = colmajor.Without(*names, lines), colmajor.Without(*statuses, lines)
@@ -243,16 +248,15 @@ func (s *Session) applyEdits() {
 	}
 	s.sets.Move(places, s.a.Cols+s.a.Rows)
 	columns := replaced(places, &s.a)
-	if reduced == nil || columns == nil || !reduced.Replace(s.a, columns) {
-		reduced.Release()
-		s.presolved = presolving{}
+	if s.problem.A = s.a.Gonum(); reduced == nil || columns == nil || !reduced.Replace(s.a, columns) {
+		s.followEdits(places)
 	}
 	if s.machine.moved = s.machine.moved || !inPlace; !inPlace || columns == nil || !s.a.IsDense() {
 		s.byRows, s.past.ByColumns = nil, 0
 	} else if s.byRows != nil {
 		s.byRows.Dense().CopyRows(s.a.Dense(), columns)
 	}
-	s.problem.A, s.duals = s.a.Gonum(), s.duals[:0]
+	s.duals = s.duals[:0]
 	s.past.NoteEdit(s.presolved.reduced == nil, newLines(places, &s.a))
 	if s.machine.source != nil {
 		return

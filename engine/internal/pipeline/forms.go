@@ -32,6 +32,7 @@ func (r *run) transform(p plan.Plan) form {
 		p.Distant = math.Inf(1) // it has the digits for them
 	}
 	if p.Form == plan.Original {
+		r.presolved.atBasis = false
 		return original{r.relaxed(p.Distant, p.Widened), r.Session, basis}
 	}
 	if basis != nil && r.usersBasis {
@@ -41,7 +42,8 @@ func (r *run) transform(p plan.Plan) form {
 	rows, cols := reduced.Removed()
 	*r.result.Presolve = lp.Presolve{RowsRemoved: rows, ColumnsRemoved: cols, Dual: reduced.Dual()}
 	form := presolved{Reduced: reduced, ctx: r.ctx, form: p.Form, basis: basis}
-	if r.owned {
+	form.same = basis != nil && basis == r.basis && r.presolved.atBasis
+	if r.presolved.atBasis = true; r.owned {
 		form.sets = &r.sets
 	}
 	return form
@@ -85,6 +87,7 @@ type presolved struct {
 	ctx   context.Context
 	form  plan.Form
 	basis *model.Basis
+	same  bool         // it is where the last solve of the presolved model ended
 	sets  *sift.Memory // nil unless the model will be solved again
 }
 
@@ -92,7 +95,7 @@ func (p presolved) solve(solver lp.CoreSolver) (model.Solution, error) {
 	if p.Lengths == nil {
 		return model.Solution{}, lp.Interrupted
 	}
-	return p.Run(p.ctx, p.basis, func() (presolve.Ending, error) {
+	return p.Run(p.ctx, p.basis, p.same, func() (presolve.Ending, error) {
 		if p.form == plan.Presolved || p.form == plan.Blocks {
 			return sift.SolveWhole(p.Reduced, p.sets, solver)
 		}
@@ -106,6 +109,18 @@ type presolving struct {
 	features *plan.Core        // nil until they are needed
 	distant  float64           // the size from which it lacks bounds
 	current  bool              // it has the model's costs and bounds
+	changed  [2]lp.Range       // the lines whose costs or bounds it may lack
+	atBasis  bool              // the last attempt was on it
+}
+
+// followEdits keeps the presolved model if it can follow the lines to their new places. That is only worth its while
+// if the last solve used it.
+func (s *Session) followEdits(places []int32) {
+	kept := &s.presolved
+	if kept.features = nil; !kept.atBasis || s.a.WastesZeros() || !kept.reduced.Follow(s.problem, s.a, places) {
+		kept.reduced.Release()
+		*kept = presolving{}
+	}
 }
 
 // presolve returns the presolved model without its distant bounds. It repeats the last reductions if they still apply.
@@ -118,7 +133,10 @@ func (r *run) presolve(distant float64) *presolve.Reduced {
 		return kept.reduced
 	}
 	p := r.relaxed(distant, false)
-	if kept.reduced == nil || !kept.reduced.Update(p) {
+	if !math.IsInf(min(distant, kept.distant), 0) {
+		kept.changed = lp.AllLines
+	}
+	if kept.reduced == nil || !kept.reduced.Update(p, kept.changed) {
 		own, a := *p, r.a
 		if a.WastesZeros() {
 			a = a.Compressed(r.opts.Threads)
@@ -135,7 +153,8 @@ func (r *run) presolve(distant float64) *presolve.Reduced {
 			r.sets = sift.Memory{}
 		}
 	}
-	kept.distant, kept.current, r.past.Unpresolved = distant, true, 0
+	kept.distant, kept.current, kept.changed, r.past.Unpresolved = distant, true, [2]lp.Range{}, 0
+	kept.reduced.Series = r.owned
 	kept.reduced.Lend(r.byRows)
 	return kept.reduced
 }

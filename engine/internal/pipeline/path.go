@@ -116,7 +116,7 @@ func (p *path) moveTo(t float64) {
 // solveAt returns the verified answer at t.
 func (p *path) solveAt(t float64) (*model.Solution, error) {
 	p.moveTo(t)
-	p.moving.duals = nil
+	p.moving.duals, p.moving.changed = nil, lp.AllLines
 	p.moving.opts.Iterations = p.tracing.opts.Iterations - p.spent
 	result, err := p.moving.Solve(p.ctx, time.Now())
 	if err != nil {
@@ -254,7 +254,7 @@ func (p *path) trace(t float64, answer *model.Solution) error {
 		if t == restarted {
 			return lp.NoProgress
 		}
-		p.moving.basis = p.tracer.Basis()
+		p.moving.basis, p.moving.presolved.atBasis = p.tracer.Basis(), false
 		if answer, err = p.solveAt(t); err != nil {
 			return err
 		}
@@ -271,7 +271,7 @@ func (p *path) startTracer() error {
 	// The tolerances go by the typical bound, in which the distant ones have no say.
 	scaled := r.machine.scaled
 	near := slices.Concat(scaled.Lower, scaled.Upper)
-	r.eachDistantBound(plan.Measure(r.problem, &r.a).Distant, func(b bound, _ float64) {
+	r.eachDistantBound(plan.DistantBound(r.problem, r.a.Rows), func(b bound, _ float64) {
 		if b.sign > 0 == (b.line < r.a.Cols) { // a logical is the negative of its row
 			b.line += len(scaled.Lower)
 		}
@@ -349,7 +349,7 @@ func (p *path) finish(status model.Status, only *model.Solution) (done bool, _ e
 			return true, err
 		}
 	}
-	p.moving.basis = p.tracer.Basis()
+	p.moving.basis, p.moving.presolved.atBasis = p.tracer.Basis(), false
 	near := t + max(1e-4*(p.until-t), min(p.until-t, 1e-4*t))
 	answer, err := p.solveAt(near)
 	if err != nil {

@@ -72,6 +72,9 @@ type Session struct {
 	edits   colmajor.Edits
 	lines   []int32 // the numbers of all columns and rows
 
+	changed  [2]lp.Range // the lines that may have other costs or bounds than at the last solve
+	ordinary bool        // no other line has bounds that cross or may be distant, or rests between its bounds
+
 	basis      *model.Basis
 	usersBasis bool // its faults are worth a warning
 	presolved  presolving
@@ -134,8 +137,9 @@ func validate(p model.Problem, a *colmajor.Compact, threads int) error {
 // Solve solves the problem as it stands. The time limit counts from when the caller started.
 func (s *Session) Solve(ctx context.Context, started time.Time) (*Result, error) {
 	s.applyEdits()
+	s.readChanges()
 	r := &run{
-		Session: s, started: started, reported: started, features: plan.Measure(s.problem, &s.a), restored: map[bound]bool{},
+		Session: s, started: started, reported: started, features: s.measure(), restored: map[bound]bool{},
 		result: &Result{Method: s.opts.Method, Rule: lp.AnyRule},
 	}
 	r.ctx = ctx
@@ -205,8 +209,9 @@ func (r *run) takeBasis() {
 		copy(fitted.Rows, b.Rows)
 		b = &fitted
 	}
-	r.from = b
-	r.restoreResting()
+	if r.from = b; !r.ordinary {
+		r.restoreResting()
+	}
 	if r.usersBasis {
 		r.features.Holds = func() bool {
 			reduced := r.presolve(r.features.Distant)

@@ -35,12 +35,14 @@ func (r *run) proveByOneLine() bool {
 // contradictoryLine returns the Farkas vector for crossed bounds, or for an empty row whose bounds exclude zero, or
 // nil. A Solver that has a basis leaves the empty row to its first pivot, which costs less than the search.
 func (r *run) contradictoryLine() []float64 {
-	crossed := false
+	crossed, search := false, r.from == nil || r.usersBasis
+	if r.ordinary && !search {
+		return nil
+	}
 	for j := range r.a.Cols {
 		lower, upper := r.problem.ColumnBounds(j)
 		crossed = crossed || lower > upper
 	}
-	search := r.from == nil || r.usersBasis
 	needsEntry, open := make([]bool, r.a.Rows), 0
 	for i := range needsEntry {
 		lower, upper := r.problem.RowBounds(i)

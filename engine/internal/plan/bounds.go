@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
 // People write a large number for a bound that is not meant to matter. A variable that rests on it swallows the other
@@ -21,9 +22,14 @@ const (
 	leastBlanket, blanketBounds, blanketRatio = 100, 32, 64
 )
 
-// distantBound returns the size from which the bounds that leave room around zero are left out. They must be larger
+// MayBeDistant reports whether the bounds of a line could make DistantBound finite.
+func MayBeDistant(lower, upper float64) bool {
+	return lower < upper && (-lower >= leastBlanket && number.Finite(lower) || upper >= leastBlanket && number.Finite(upper))
+}
+
+// DistantBound returns the size from which the bounds that leave room around zero are left out. They must be larger
 // than every bound that excludes zero, and be a blanket, a large number that is repeated, or set apart from the others.
-func distantBound(p *model.Problem, rows int) float64 {
+func DistantBound(p *model.Problem, rows int) float64 {
 	var top, second, required float64
 	var repeats, ofColumns int
 	var exponents [2048]bool

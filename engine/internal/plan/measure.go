@@ -10,16 +10,14 @@ import (
 	"github.com/gpusimplex/gpusimplex/engine/internal/sift"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/engine/internal/split"
-	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
 
 // thinnest is one over the least share of a line that is filled if it lies in a dense block.
 const thinnest = 6
 
-// Measure returns the features of a valid problem, whose matrix is a, apart from Core and those of the session. It
-// reads no entry of a.
-func Measure(p *model.Problem, a *colmajor.Compact) *Features {
+// Measure returns the shape of a model's matrix. It reads no entry.
+func Measure(a *colmajor.Compact) Shape {
 	s := Shape{Rows: a.Rows, Cols: a.Cols, Stored: float64(len(a.Values()))}
 	if s.Dense = s.Stored; thinnest*s.Stored < s.entries() {
 		s.Dense = 0
@@ -34,7 +32,7 @@ func Measure(p *model.Problem, a *colmajor.Compact) *Features {
 	s.Factors = Factors{
 		Dense: shorter * (s.Dense/2 + shorter*shorter/6), Sparse: 5 * (s.Stored - s.Dense), Entries: s.Stored - s.Dense,
 	}
-	return &Features{Model: s, Distant: distantBound(p, a.Rows)}
+	return s
 }
 
 // measurePart returns the shape of a part of a matrix. It counts the entries of each row, in room for all rows.

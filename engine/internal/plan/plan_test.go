@@ -183,7 +183,7 @@ func TestBoundsAreDistantIfTheyStandApart(t *testing.T) {
 		"beyond the digits":   {[]float64{1e17, 0, 0}, []float64{inf, 1e16, inf}, hugeBound, hugeBound},
 		"of the model's size": {[]float64{2e6, 0, 0}, []float64{inf, 1e6, 1e6}, inf, inf},
 	} {
-		got := distantBound(&model.Problem{Cost: make([]float64, 3), Lower: c.lower, Upper: c.upper}, 0)
+		got := DistantBound(&model.Problem{Cost: make([]float64, 3), Lower: c.lower, Upper: c.upper}, 0)
 		require.True(t, c.least <= got && got <= c.most, "%s: %v", name, got)
 	}
 }
@@ -206,7 +206,7 @@ func TestABlanketBoundIsDistant(t *testing.T) {
 			Cost: make([]float64, c.cols), Upper: slices.Repeat([]float64{c.box}, c.cols),
 			RowUpper: slices.Repeat([]float64{c.side}, c.rows),
 		}
-		require.Equal(t, c.want, distantBound(p, c.rows), name)
+		require.Equal(t, c.want, DistantBound(p, c.rows), name)
 	}
 }
 

@@ -17,8 +17,7 @@ type core struct {
 	copies  []lp.Copy
 	storage []float64 // of the last dense matrix
 
-	// The core counts each input from a base, and so each output from what the bases give.
-	base, baseOutput []float64
+	baseOutput []float64 // by line; scratch
 }
 
 // member is a line in the core.
@@ -27,6 +26,9 @@ type member struct {
 	start         int32 // of its parts
 	count, anchor int32
 	isRow         bool
+
+	// The core counts each input from a base, and so each output from what the bases give.
+	base, baseOutput float64
 }
 
 // view returns a member's function of the value that it has in the core, and its segments.
@@ -35,11 +37,11 @@ func (c *core) view(m *member) (Curve, []segment) {
 }
 
 // origin returns what to add to a member's variables to get its value.
-func (c *core) origin(m *member) float64 {
+func (m *member) origin() float64 {
 	if m.isRow {
-		return c.baseOutput[m.line]
+		return m.baseOutput
 	}
-	return c.base[m.line]
+	return m.base
 }
 
 // layOut makes this the core of the given lines, but for its matrix.
@@ -47,10 +49,6 @@ func (c *core) layOut(lines [2][]int32) {
 	wide, tall := lines[c.across], lines[1-c.across]
 	c.lines, c.copies = lines, c.copies[:0]
 	c.members, c.parts = resized(c.members, len(wide)+len(tall)), resized(c.parts, len(wide)+len(tall))[:0]
-	if c.base == nil {
-		c.base, c.baseOutput = memory.Floats.Take(len(c.Input)), zeros(len(c.Input))
-	}
-	copy(c.base, c.Input)
 	for k := range c.members {
 		m := &c.members[k]
 		if m.start, m.isRow = int32(len(c.parts)), k >= len(wide); m.isRow {
@@ -71,20 +69,37 @@ func (c *core) layOut(lines [2][]int32) {
 				parts[at].variable, c.copies = int32(len(wide)+len(c.copies)), append(c.copies, copied)
 			}
 		}
-		c.base[m.line] = 0
+		m.base = 0
 		if lower, upper := f.reach(parts[m.anchor]); m.isRow {
-			c.base[m.line] = f.Levels[parts[m.anchor].first]
+			m.base = f.Levels[parts[m.anchor].first]
 		} else if lower == -infinity && upper == infinity {
-			c.base[m.line] = f.Levels[f.nearest(false, 0, 0)] // a free column rests at zero, which must be a breakpoint
+			m.base = f.Levels[f.nearest(false, 0, 0)] // a free column rests at zero, which must be a breakpoint
 		}
 	}
 	for _, m := range c.members[len(wide):] {
 		c.parts[m.start+m.anchor].variable += int32(len(c.copies))
 	}
-	for side := range lines {
-		c.Multiply(c.baseOutput, c.base, side, lines[side])
-	}
+	c.multiplyBases()
 	c.state(len(tall), len(wide)+len(c.copies))
+}
+
+// multiplyBases finds the members' outputs while their inputs are at the bases.
+func (c *core) multiplyBases() {
+	if cap(c.baseOutput) < len(c.Input) {
+		c.baseOutput = memory.Floats.Take(len(c.Input))
+	}
+	outputs := c.baseOutput[:len(c.Input)]
+	for k := range c.members {
+		m := &c.members[k]
+		m.baseOutput, c.Input[m.line] = c.Input[m.line], m.base
+	}
+	for side, lines := range c.lines {
+		c.Multiply(outputs, c.Input, side, lines)
+	}
+	for k := range c.members {
+		m := &c.members[k]
+		m.baseOutput, c.Input[m.line] = outputs[m.line], m.baseOutput
+	}
 }
 
 // state sets the costs and bounds.
@@ -97,14 +112,14 @@ func (c *core) state(height, width int) {
 	for k := range c.members {
 		m := &c.members[k]
 		f, parts := c.view(m)
-		charged := c.baseOutput[m.line]
+		charged := m.baseOutput
 		if m.isRow {
-			charged = c.base[m.line]
+			charged = m.base
 		}
 		for at, part := range parts {
 			v := part.variable
 			if lower[v], upper[v] = f.bounds(part, at-int(m.anchor)); at == int(m.anchor) {
-				lower[v], upper[v] = lower[v]-c.origin(m), upper[v]-c.origin(m)
+				lower[v], upper[v] = lower[v]-m.origin(), upper[v]-m.origin()
 			}
 			if int(v) < width {
 				c.own.Cost[v] = f.Levels[part.first] - charged
@@ -151,7 +166,7 @@ func (c *core) take(s *model.Solution) {
 		f, parts := c.view(m)
 		value, slope := c.axes(m.line, m.isRow)
 		basic := -1
-		*value = c.origin(m)
+		*value = m.origin()
 		for at, part := range parts {
 			var status model.BasisStatus
 			var dual float64

@@ -55,7 +55,7 @@ func endsOf(lower, upper float64) (e ends) {
 }
 
 // statuses names those pieces.
-var statuses = [4][]model.BasisStatus{
+var statuses = [4][4]model.BasisStatus{
 	0:                   {model.Basic, model.Free, model.Basic},
 	lowerEnd:            {model.AtLower, model.Basic},
 	upperEnd:            {model.Basic, model.AtUpper},

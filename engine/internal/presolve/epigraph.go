@@ -149,6 +149,14 @@ func (s *epigraphs) repeat(r *Reduced) bool {
 	return true
 }
 
+func (s *epigraphs) mark(r *Reduced) {
+	for k := range s.list {
+		for _, m := range s.list[k].terms {
+			r.records[m.line].pinned = true
+		}
+	}
+}
+
 // curve returns a term's function of its value.
 func (e *epigraph) curve(r *Reduced, k int) Curve {
 	if k == 0 {

@@ -2,6 +2,7 @@ package presolve
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gpusimplex/gpusimplex/internal/number"
 )
@@ -128,3 +129,18 @@ func (f *fixed) undoCertificate(r *Reduced, side int, direction []float64) {
 }
 
 func (*fixed) redo(*Reduced, []int32) {}
+
+// mark includes the rows across a dominated column, if a merge lets costs limit their inputs and so its output.
+func (f *fixed) mark(r *Reduced) {
+	for _, v := range slices.Concat(f.lines, f.shifted) {
+		r.records[v].pinned = true
+	}
+	for _, j := range f.lines {
+		if f.dominated && f.side == Columns {
+			for i := range r.A.Col(int(j)).All() {
+				row := &r.records[r.A.Cols+i]
+				row.pinned = row.pinned || row.merged
+			}
+		}
+	}
+}

@@ -75,6 +75,12 @@ func (s *merges) repeat(r *Reduced) bool {
 	return true
 }
 
+func (s *merges) mark(r *Reduced) {
+	for k := range s.list {
+		r.records[s.list[k].kept].merged, r.records[s.list[k].gone].merged = true, true
+	}
+}
+
 func (s *merges) finish(r *Reduced) {
 	if len(s.list) > 0 {
 		r.steps = append(r.steps, s)
@@ -93,7 +99,7 @@ func (s *merges) undo(r *Reduced, p *Point) {
 		a, b := s.curves(r, m)
 		parts := s.parts[m.parts+uint32(p.Piece[m.kept])]
 		onA, onB := int(parts.a), int(parts.b)
-		p.Piece[m.kept], p.Piece[m.gone] = parts.a, parts.b
+		p.Piece[m.kept], p.Piece[m.gone] = int32(onA), int32(onB)
 		argumentA, slopeA := p.axes(m.kept, s.parallel)
 		argumentB, slopeB := p.axes(m.gone, true)
 		switch {
@@ -132,7 +138,7 @@ func (s *merges) undoCertificate(r *Reduced, side int, direction []float64) {
 func (s *merges) redo(r *Reduced, given []int32) {
 	for k := range s.list {
 		m, parts := &s.list[k], s.partsOf(k)
-		if piece := slices.Index(parts, pieces{given[m.kept], given[m.gone]}); piece >= 0 {
+		if piece := slices.Index(parts, pieces{uint8(given[m.kept]), uint8(given[m.gone])}); piece >= 0 {
 			if int(m.kept) < r.A.Cols && !s.parallel && r.stored(m.before).Flat(int(parts[piece].a)) {
 				piece = beyondZero(r.levels[m.sum:][:len(parts)], piece)
 			}

@@ -21,16 +21,16 @@ func (c *core) offset() float64 {
 		m := &c.members[k]
 		f, parts := c.view(m)
 		anchor := parts[m.anchor]
-		if p.Input[m.line], p.Piece[m.line] = c.base[m.line], anchor.first; m.isRow {
+		if p.Input[m.line], p.Piece[m.line] = m.base, anchor.first; m.isRow {
 			continue
 		}
-		p.Piece[m.line] = int32(f.nearest(false, c.base[m.line], 0))
+		p.Piece[m.line] = int32(f.nearest(false, m.base, 0))
 		if lower, upper := f.reach(anchor); lower > -infinity {
 			p.Piece[m.line], p.Input[m.line] = anchor.first-1, lower
 		} else if upper < infinity {
 			p.Piece[m.line], p.Input[m.line] = anchor.last+1, upper
 		}
-		x[anchor.variable] = p.Input[m.line] - c.base[m.line]
+		x[anchor.variable] = p.Input[m.line] - m.base
 	}
 	for side, lines := range c.Lines {
 		c.Multiply(p.Output, p.Input, side, lines)

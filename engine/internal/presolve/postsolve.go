@@ -6,7 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // postsolve returns the model's solution, which is not verified.
@@ -24,7 +26,7 @@ func (r *Reduced) postsolve(end Ending) model.Solution {
 // solution returns the model's solution at the point, without a certificate.
 func (r *Reduced) solution(status model.Status) model.Solution {
 	p := r.Point
-	if status != model.Optimal {
+	if r.settled = r.Series && status == model.Optimal; r.settled || status != model.Optimal {
 		p = r.clone()
 	}
 	p = r.undone(p)
@@ -40,40 +42,52 @@ func (r *Reduced) solution(status model.Status) model.Solution {
 		}
 		p = r.undone(p)
 	}
+	if !r.settled {
+		r.Point = Point{} // the solution takes its storage
+	}
 	n := r.A.Cols
 	s := model.Solution{
 		Status: status, Basis: r.basis(pieces),
 		X: p.Input[:n:n], ReducedCosts: p.Output[:n:n], Activities: p.Output[n:], Duals: p.Input[n:],
 	}
-	objective, infeasible := r.problem.Offset, status == model.Infeasible
-	feasible := status == model.Optimal || status == model.Unbounded
-	r.inRuns(n, func(first, end int) {
-		for j := first; j < end; j++ { // adding zero turns -0 into 0
-			x := s.X[j]
-			if lower, upper := r.problem.ColumnBounds(j); feasible && x < lower {
-				x = lower
-			} else if feasible && x > upper {
-				x = upper
-			}
-			s.X[j], s.ReducedCosts[j] = x+0, r.problem.Cost[j]-r.sense*s.ReducedCosts[j]+0
-			if infeasible || r.ends[j].isBasic(pieces[j]) {
-				s.ReducedCosts[j] = 0
-			}
-		}
-	})
-	for j, cost := range r.problem.Cost {
-		objective += cost * s.X[j]
-	}
-	s.Objective = objective
-	r.inRuns(len(s.Duals), func(first, end int) {
-		for i := first; i < end; i++ {
-			s.Activities[i], s.Duals[i] = s.Activities[i]+0, 0-r.sense*s.Duals[i]
-			if infeasible || r.ends[n+i].isBasic(pieces[n+i]) {
-				s.Duals[i] = 0
-			}
-		}
-	})
+	r.inRuns(n, func(first, end int) { r.finishColumns(&s, pieces, first, end) })
+	r.inRuns(len(s.Duals), func(first, end int) { r.finishRows(&s, pieces[n:], first, end) })
+	s.Objective = r.problem.Offset + simd.Dot(r.problem.Cost, s.X) + 0
 	return s
+}
+
+// finishColumns turns the inputs and outputs of some columns into values and reduced costs. Adding zero turns -0 into 0.
+func (r *Reduced) finishColumns(s *model.Solution, pieces []int32, first, end int) {
+	p, sense, infeasible := r.problem, r.sense, s.Status == model.Infeasible
+	feasible := s.Status == model.Optimal || s.Status == model.Unbounded
+	values, reducedCosts, costs, kinds := s.X[:end], s.ReducedCosts[:end], p.Cost[:end], r.ends[:end]
+	for j := first; j < end; j++ {
+		x, d := values[j], costs[j]-sense*reducedCosts[j]+0
+		if lower, upper := p.ColumnBounds(j); x < lower && feasible {
+			x = lower
+		} else if x > upper && feasible {
+			x = upper
+		}
+		values[j], reducedCosts[j] = x+0, zeroIf(infeasible || kinds[j].isBasic(pieces[j]), d)
+	}
+}
+
+// finishRows turns those of some rows into duals and activities.
+func (r *Reduced) finishRows(s *model.Solution, pieces []int32, first, end int) {
+	sense, infeasible := r.sense, s.Status == model.Infeasible
+	activities, duals, kinds := s.Activities[:end], s.Duals[:end], r.ends[r.A.Cols:][:end]
+	for i := first; i < end; i++ {
+		activities[i], duals[i] = activities[i]+0, zeroIf(infeasible || kinds[i].isBasic(pieces[i]), 0-sense*duals[i])
+	}
+}
+
+// zeroIf compiles without a branch, which would be hard to predict.
+func zeroIf(zero bool, x float64) float64 {
+	bits := math.Float64bits(x)
+	if zero {
+		bits = 0
+	}
+	return math.Float64frombits(bits)
 }
 
 func (p *Point) clone() Point {
@@ -120,8 +134,9 @@ func (r *Reduced) certify(s *model.Solution, side int, direction []float64) {
 func (r *Reduced) basis(pieces []int32) model.Basis {
 	named := make([]model.BasisStatus, len(pieces))
 	r.inRuns(len(pieces), func(first, end int) {
-		for v := first; v < end; v++ {
-			named[v] = statuses[r.ends[v]][pieces[v]]
+		named, kinds := named[first:end], r.ends[first:end]
+		for k, piece := range pieces[first:end] {
+			named[k] = statuses[kinds[k]&3][piece&3]
 		}
 	})
 	return model.Basis{Columns: named[:r.A.Cols:r.A.Cols], Rows: named[r.A.Cols:]}
@@ -151,7 +166,9 @@ func (r *Reduced) Holds(b *model.Basis) bool {
 
 // start puts the lines where a basis of the model has them. Without one they rest, as near to zero as they can.
 func (r *Reduced) start(b *model.Basis) {
-	r.Point, r.Warm = Point{zeros(len(r.curves)), zeros(len(r.curves)), make([]int32, len(r.curves))}, b != nil
+	memory.Floats.Give(&r.Input, &r.Output)
+	r.Point = Point{zeros(len(r.curves)), zeros(len(r.curves)), make([]int32, len(r.curves))}
+	r.Warm, r.settled = b != nil, false
 	if b != nil {
 		for j, status := range b.Columns {
 			r.Piece[j] = r.ends[j].piece(status)
@@ -169,9 +186,7 @@ func (r *Reduced) start(b *model.Basis) {
 				if b == nil {
 					r.Piece[v] = int32(r.Curve(v).nearest(false, 0, 0))
 				}
-				if !r.Moves(v) {
-					r.Input[v] = r.levels[r.curves[v].start+uint32(r.Piece[v])]
-				}
+				r.rest(v)
 			}
 		})
 	}

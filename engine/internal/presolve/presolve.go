@@ -36,6 +36,10 @@ type Reduced struct {
 	Point
 	Warm bool // the point's pieces are a basis to start from
 
+	// Series has the point outlive a Run, so that the next can go on from it. It is then settled, if that was an optimum.
+	Series  bool
+	settled bool
+
 	substitution *substitution // nil unless the problem comes from one
 
 	problem *model.Problem
@@ -52,9 +56,12 @@ type Reduced struct {
 	scratch []float64 // by row or by column
 	dense   []int32   // scratch
 
-	// By line, as of the last Update: what the model said, and whether a reduction rests on that.
-	data    []datum
-	reduced []bool
+	records []record // by line, as of the last Update; nil before the first
+	stale   []int32  // scratch
+
+	tail    *merges // the last step, if Follow made it
+	unread  int     // how many more lines may come before A must be searched again
+	dropped int     // lines whose levels are still stored
 
 	byRows   *colmajor.Compact // the transpose of A, or nil
 	pricings int
@@ -106,6 +113,9 @@ type step interface {
 
 	// repeat makes the same reductions on other curves, and reports whether they all still apply.
 	repeat(r *Reduced) bool
+
+	// mark notes the lines on whose curves the step rests.
+	mark(r *Reduced)
 }
 
 // mostRounds bounds the passes over the matrix. Only a long chain of sparse lines needs more.
@@ -191,20 +201,20 @@ func newReduced(ctx context.Context, p *model.Problem, a colmajor.Compact, threa
 	r := &Reduced{
 		A: a, threads: threads, ctx: ctx,
 		levels: memory.Floats.Take(ownLevels*lines + usualLevels*(max(a.Cols, a.Rows)+mostLevels*threads)),
-		curves: spareSpans.Take(lines), removed: make([]bool, lines), ends: make([]ends, lines),
+		curves: spareSpans.Take(lines), removed: make([]bool, lines), ends: make([]ends, lines), unread: lines,
 	}
 	all := make([]int32, lines)
 	for v := range all {
 		all[v] = int32(v)
 	}
-	r.Lines, r.core.Reduced = [2][]int32{all[:a.Cols], all[a.Cols:]}, r
+	r.Lines, r.core.Reduced = [2][]int32{all[:a.Cols:a.Cols], all[a.Cols:]}, r
 	r.state(p)
 	return r
 }
 
 // state gives every line the curve that it has in a problem.
 func (r *Reduced) state(p *model.Problem) {
-	if r.problem, r.sense, r.levels = p, 1, r.levels[:ownLevels*len(r.curves)]; p.Maximize {
+	if r.problem, r.sense, r.levels = p, 1, resized(r.levels, ownLevels*len(r.curves)); p.Maximize {
 		r.sense = -1
 	}
 	r.inRuns(len(r.curves), func(first, end int) {
@@ -253,6 +263,13 @@ func (r *Reduced) Curve(v int32) Curve { return r.stored(r.curves[v]) }
 
 // Moves reports whether a line is on a flat piece.
 func (r *Reduced) Moves(v int32) bool { return (uint32(r.Piece[v])^r.curves[v].kind)&1 != 0 }
+
+// rest gives a line the input of its piece, unless it moves there.
+func (r *Reduced) rest(v int32) {
+	if !r.Moves(v) {
+		r.Input[v] = r.levels[r.curves[v].start+uint32(r.Piece[v])]
+	}
+}
 
 // boxed is Boxed of a line's curve, which it need not read.
 func (r *Reduced) boxed(v int32) bool { return r.curves[v].kind&3 == 2 }

@@ -22,7 +22,7 @@ func TestObjectivesAndBasesTranslate(t *testing.T) {
 		rows, cols := p.Dims()
 		solve := func(basis *model.Basis) (solution model.Solution, objective float64, pivots int) {
 			r := presolve.Reduce(t.Context(), p, colmajor.View(p.A, rows, cols), 1)
-			solution, err := r.Run(t.Context(), basis, func() (presolve.Ending, error) {
+			solution, err := r.Run(t.Context(), basis, false, func() (presolve.Ending, error) {
 				return r.Solve(r.Lines, func(core *lp.Core) (model.Solution, error) {
 					opts := &engine.Options{NoPresolve: true, Basis: core.Basis, Threads: 1}
 					got, err := engine.Solve(t.Context(), core.Whole(), opts)

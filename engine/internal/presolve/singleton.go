@@ -91,3 +91,9 @@ func (s singletons) redo(r *Reduced, pieces []int32) {
 func (s singletons) repeat(r *Reduced) bool {
 	return !slices.ContainsFunc(s.inOrder(), func(share *merges) bool { return !share.repeat(r) })
 }
+
+func (s singletons) mark(r *Reduced) {
+	for _, share := range s.inOrder() {
+		share.mark(r)
+	}
+}

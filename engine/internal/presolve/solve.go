@@ -19,15 +19,20 @@ type Ending struct {
 }
 
 // Run has search move the point to the answer, by calls of Solve, and returns the model's solution, which is not
-// verified. Unless the basis is nil, it has the model's size and is where to start. After a failure the solution is
-// where the search stopped, or empty if that reached no basis.
-func (r *Reduced) Run(ctx context.Context, basis *model.Basis, search func() (Ending, error)) (model.Solution, error) {
+// verified. Unless the basis is nil, it has the model's size and is where to start; same tells that the last Run ended
+// there. After a failure the solution is where the search stopped, or empty if that reached no basis.
+func (r *Reduced) Run(
+	ctx context.Context, basis *model.Basis, same bool, search func() (Ending, error),
+) (model.Solution, error) {
 	r.ctx = ctx
 	defer func() { r.ctx = context.Background() }()
-	if r.substitution != nil {
-		basis = r.substitution.redo(basis)
+	if !same || !r.settled {
+		if r.substitution != nil {
+			basis = r.substitution.redo(basis)
+		}
+		r.start(basis)
 	}
-	r.start(basis)
+	r.settled = false
 	end, err := search()
 	if err == nil && end.Status == model.Unbounded && !end.feasible {
 		ray := end

@@ -28,7 +28,7 @@ func TestAChargedHingeStartsWithRoomToMove(t *testing.T) {
 		r := presolve.Reduce(t.Context(), p, colmajor.View(p.A, 4, 4), 1)
 		require.Equal(t, []int32{4, 5}, r.Lines[presolve.Rows])
 		require.True(t, r.Holds(basis))
-		_, err := r.Run(t.Context(), basis, func() (presolve.Ending, error) {
+		_, err := r.Run(t.Context(), basis, false, func() (presolve.Ending, error) {
 			require.Equal(t, []float64{-2, -5}, r.Input[4:6], sign)
 			for _, v := range r.Lines[presolve.Rows] {
 				lower, upper := r.Curve(v).Ends(int(r.Piece[v]))

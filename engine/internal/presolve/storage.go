@@ -17,7 +17,7 @@ func (r *Reduced) Release() {
 	if r == nil {
 		return
 	}
-	memory.Floats.Give(&r.levels, &r.Lengths, &r.core.base, &r.core.baseOutput)
+	memory.Floats.Give(&r.levels, &r.Lengths, &r.core.baseOutput)
 	spareSpans.Give(&r.curves)
 	for _, step := range r.steps {
 		if s, ok := step.(singletons); ok {

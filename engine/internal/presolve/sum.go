@@ -1,7 +1,7 @@
 package presolve
 
 // pieces is one of each of the two curves.
-type pieces struct{ a, b int32 }
+type pieces struct{ a, b uint8 }
 
 // sum writes the curve of a(x) + given(factor x) to levels and parts, which must be as long as both curves together.
 // Each of its pieces lies on one piece of each curve. Under a flat piece both are flat, and under a vertical one
@@ -44,7 +44,7 @@ func sum(levels []float64, parts []pieces, a, given Curve, factor float64) (_ Cu
 	}
 	flatFirst, count := a.flatFirst && b.flatFirst, 0
 	add := func(level float64, pieceA, pieceB int) {
-		levels[count], parts[count] = level, pieces{int32(pieceA), int32(origin + step*pieceB)}
+		levels[count], parts[count] = level, pieces{uint8(pieceA), uint8(origin + step*pieceB)}
 		count, overflow = count+1, overflow+(level-level)
 	}
 	if lowerB > lowerA {
@@ -72,4 +72,30 @@ func sum(levels []float64, parts []pieces, a, given Curve, factor float64) (_ Cu
 		}
 	}
 	return Curve{levels[:count], flatFirst}, overflow == 0 && count <= max(mostLevels, len(as), len(bs))
+}
+
+// sumAlong is sum for a result whose parts are known. It reports false if they no longer make a staircase.
+func sumAlong(levels []float64, parts []pieces, a, given Curve, factor float64) bool {
+	overflow := 0.0 // which an infinite level makes NaN
+	for k, part := range parts {
+		onA, onB := int(part.a), int(part.b)
+		level, lower, upper := a.Levels[onA], -infinity, infinity
+		switch {
+		case !a.Flat(onA):
+			lower, upper = given.Ends(onB)
+			if lower, upper = lower/factor, upper/factor; factor < 0 {
+				lower, upper = upper, lower
+			}
+		case given.Flat(onB):
+			level += float64(given.Levels[onB] * factor)
+		default:
+			level = given.Levels[onB] / factor
+			lower, upper = a.Ends(onA)
+		}
+		if level < lower || level > upper {
+			return false
+		}
+		levels[k], overflow = level, overflow+(level-level)
+	}
+	return overflow == 0
 }

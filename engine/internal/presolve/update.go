@@ -3,6 +3,7 @@ package presolve
 import (
 	"math"
 
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
@@ -13,54 +14,107 @@ import (
 // datum is what the model says of a line.
 type datum struct{ lower, cost, upper float64 }
 
-// Update takes a problem that differs from the last in costs and bounds alone, and makes the same reductions without
-// searching A. If they no longer all apply it returns false, and r is of no further use.
-func (r *Reduced) Update(p *model.Problem) bool {
+// record is what Update knows of a line.
+type record struct {
+	datum
+	own    uint32 // where the levels of its curve in the model begin
+	merged bool   // it has a part in a merge
+	pinned bool   // it has one in another kind of reduction
+	stale  bool   // its curve has changed, in the Update under way
+}
+
+// Update takes a problem that differs from the last only in the costs and bounds of some columns and rows, and makes
+// the same reductions without searching A. If they no longer all apply it returns false, and r is of no further use.
+func (r *Reduced) Update(p *model.Problem, changed [2]lp.Range) bool {
 	if s := r.substitution; s != nil {
 		if !s.update(p) {
 			return false
 		}
-		p = s.to
+		p, changed = s.to, lp.AllLines
 	}
-	if r.data != nil && r.restate(p) {
-		return true
-	}
+	return r.records != nil && r.restate(p, changed) || r.repeat(p)
+}
+
+// repeat states all curves and makes all steps again.
+func (r *Reduced) repeat(p *model.Problem) bool {
 	r.state(p)
-	originals := len(r.levels)
+	r.settled, r.dropped = false, 0
 	clear(r.removed)
 	for _, step := range r.steps {
 		if !step.repeat(r) {
 			return false
 		}
 	}
-	r.data, r.reduced = resized(r.data, len(r.curves)), resized(r.reduced, len(r.curves))
-	for v := range r.data {
-		r.data[v], r.reduced[v] = r.datum(v), r.removed[v] || int(r.curves[v].start) >= originals
+	r.records = resized(r.records, len(r.curves))
+	for v := range r.records {
+		r.records[v] = record{datum: r.datum(v), own: uint32(ownLevels * v)}
 	}
 	for _, step := range r.steps {
-		if f, ok := step.(*fixed); ok {
-			for _, v := range f.shifted {
-				r.reduced[v] = true
+		step.mark(r)
+	}
+	return true
+}
+
+// restate changes levels in place, and reports whether that did all: every curve must keep its pieces, and no changed
+// line may be pinned. A settled point stays on its pieces.
+func (r *Reduced) restate(p *model.Problem, changed [2]lp.Range) bool {
+	r.problem = p
+	stale, merged := r.stale[:0], false
+	for side, count := range [2]int{Columns: r.A.Cols, Rows: r.A.Rows} {
+		for v := side*r.A.Cols + changed[side].From; v < side*r.A.Cols+min(changed[side].To, count); v++ {
+			if d, line := r.datum(v), &r.records[v]; d != line.datum {
+				if line.pinned || endsOf(d.lower, d.upper) != r.ends[v] {
+					return false
+				}
+				line.datum, line.stale, merged, stale = d, true, merged || line.merged, append(stale, int32(v))
+				linear(r.levels[line.own:line.own], d.lower, d.cost, d.upper)
 			}
+		}
+	}
+	if r.stale = stale; merged {
+		for _, s := range r.allMerges() {
+			if !s.restate(r) {
+				return false
+			}
+		}
+	}
+	for _, v := range r.stale {
+		if r.records[v].stale = false; r.settled && !r.removed[v] {
+			r.rest(v)
 		}
 	}
 	return true
 }
 
-// restate changes curves in place, and reports whether that did all: no changed line may have a part in a reduction, or
-// gain or lose a bound.
-func (r *Reduced) restate(p *model.Problem) bool {
-	r.problem = p
-	for v := range r.data {
-		if d := r.datum(v); d != r.data[v] {
-			if r.reduced[v] || endsOf(d.lower, d.upper) != r.ends[v] {
-				return false
-			}
-			r.data[v] = d
-			linear(r.Curve(int32(v)).Levels[:0], d.lower, d.cost, d.upper)
+// restate sums the stale curves again.
+func (s *merges) restate(r *Reduced) bool {
+	for k := range s.list {
+		m := &s.list[k]
+		kept := &r.records[m.kept]
+		if !kept.stale && !r.records[m.gone].stale {
+			continue
+		}
+		if a, b := s.curves(r, m); kept.pinned || !sumAlong(r.levels[m.sum:], s.partsOf(k), a, b, m.factor) {
+			return false
+		}
+		if !kept.stale {
+			kept.stale, r.stale = true, append(r.stale, m.kept)
 		}
 	}
 	return true
+}
+
+// allMerges returns the steps that are merges, in order.
+func (r *Reduced) allMerges() (all []*merges) {
+	for _, step := range r.steps {
+		switch step := step.(type) {
+		case singletons:
+			all = append(all, step.inOrder()...)
+		case *merges:
+			all = append(all, step)
+		}
+	}
+	return all
 }
 
 // Replace takes the matrix with new entries in some columns, and reports whether it could: only if nothing was removed,

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/presolve"
+	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
 // rounding is the violation that is taken for none, relative to the lengths of the two vectors in an output.
@@ -39,13 +40,13 @@ func (f *sifter) check(side int) (violated int) {
 	f.tolerance[side] = rounding * f.norm(f.Input, 1-side)
 	f.rooms[side] = slices.Grow(f.rooms[side][:0], len(lines))[:len(lines)]
 	f.Rooms(f.rooms[side], lines)
-	least := -f.tolerance[side]
-	for _, room := range f.rooms[side] {
-		if room < least {
-			violated++
-		}
-	}
-	return violated
+	return len(f.atMost(f.rooms[side], math.Nextafter(-f.tolerance[side], -1)))
+}
+
+// atMost lists the places of the values up to a limit, in scratch.
+func (f *sifter) atMost(values []float64, limit float64) []int32 {
+	f.list = slices.Grow(f.list[:0], len(values))
+	return simd.AtMost(f.list, values, limit)
 }
 
 // rank orders the outside lines that check has seen by their violations, as far as some count may be among the best.
@@ -55,12 +56,9 @@ func (f *sifter) rank(side, count int) []rank {
 	rooms, tolerance := f.rooms[side], f.tolerance[side]
 	most := max(f.quantile(rooms, 2*count+16), -tolerance)
 	f.ranks = f.ranks[:0]
-	for k, room := range rooms {
-		if room > most {
-			continue
-		}
+	for _, k := range f.atMost(rooms, most) {
 		v := f.outside[side][k]
-		key, chance := -room, f.chance(v)
+		key, chance := -rooms[k], f.chance(v)
 		if key <= tolerance {
 			key = min(key, 0) - tolerance*chance
 		} else if chance *= chance; f.sampled {
