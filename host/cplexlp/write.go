@@ -117,7 +117,7 @@ func (w *writer) constraints() {
 // rowsOf returns a function that gives a row, which is valid until the next call. It does not copy a dense matrix.
 func rowsOf(a colmajor.Compact) func(i int) colmajor.Column {
 	if !a.IsDense() {
-		transposed := a.Transposed()
+		transposed := a.Transposed(1)
 		return transposed.Col
 	}
 	row, values := make([]float64, a.Cols), a.Values()

@@ -16,7 +16,7 @@ type Matrix struct {
 // New returns a matrix of zeros.
 func New(rows, cols int) Matrix {
 	data := memory.Make[float64](rows * cols)
-	memory.AdviseHugePages(data)
+	memory.Prepare(data)
 	return Matrix{Rows: rows, Cols: cols, Data: data}
 }
 
@@ -37,11 +37,9 @@ func (a Matrix) copyRowMajor(src []float64, stride int) {
 	transposeTiles(src, a.Rows, a.Cols, stride, func(j, top, _ int) []float64 { return a.Col(j)[top:] })
 }
 
-// CopyRows sets some rows of a to those columns of its transpose.
-func (a Matrix) CopyRows(transpose Matrix, rows []int32) {
-	for _, i := range rows {
-		for j, x := range transpose.Col(int(i)) {
-			a.Col(j)[i] = x
-		}
+// SetRow writes the entries of row i.
+func (a Matrix) SetRow(i int, entries []float64) {
+	for j, x := range entries {
+		a.Col(j)[i] = x
 	}
 }

@@ -3,10 +3,12 @@ package colmajor
 import (
 	"iter"
 	"slices"
+	"unsafe"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gpusimplex/gpusimplex/internal/memory"
+	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
 // Compact is a matrix stored column by column. Each column is either dense, or compressed to its nonzeros, so that a
@@ -127,7 +129,8 @@ func Stored(rows, nonzeros int) (values, indices int) {
 func Shape(rows int, counts []int) Compact {
 	c, values, indices := layOut(rows, counts)
 	c.values, c.indices = memory.Make[float64](values), memory.Make[int32](indices)
-	memory.AdviseHugePages(c.values)
+	memory.Prepare(c.values)
+	memory.Prepare(c.indices)
 	return c
 }
 
@@ -183,6 +186,19 @@ func (c *Compact) Line(j int) (index []int32, values []float64) {
 	return index, values
 }
 
+// Singletons returns the rows and the entries of the compressed columns of one entry that follow each other from first
+// on, but not from end on.
+func (c *Compact) Singletons(first, end int) (rows []int32, values []float64) {
+	if c.starts == nil || c.Rows == 1 || first >= end {
+		return nil, nil
+	}
+	starts, count := c.starts[first:end+1], 0
+	for count+1 < len(starts) && starts[count+1]-starts[count] == 1 {
+		count++
+	}
+	return c.indices[c.firsts[first]:][:count], c.values[starts[0]:][:count]
+}
+
 // Row returns the row of entry k of a Line.
 func Row(index []int32, k int) int {
 	if index == nil {
@@ -195,6 +211,11 @@ func (c *Compact) isDense(j int) bool { return c.starts == nil || c.starts[j+1]-
 
 // Values returns all that is stored, column after column.
 func (c *Compact) Values() []float64 { return c.values }
+
+// Shares reports whether two matrices have the same storage.
+func (c *Compact) Shares(other *Compact) bool {
+	return unsafe.SliceData(c.values) == unsafe.SliceData(other.values)
+}
 
 // Bytes returns the size of the storage.
 func (c *Compact) Bytes() int64 {
@@ -228,18 +249,40 @@ func (c *Compact) ExpandTo(a Matrix) {
 	}
 }
 
-// Clone returns a copy that shares no storage.
-func (c *Compact) Clone() Compact {
-	return Compact{
-		c.Rows, c.Cols, slices.Clone(c.starts), slices.Clone(c.firsts), memory.Clone(c.indices), memory.Clone(c.values),
+// Clone returns a copy that shares no storage, in which the compressed columns that are full enough are dense.
+func (c *Compact) Clone(threads int) Compact {
+	counts := make([]int, c.Cols)
+	for j := range counts {
+		counts[j] = len(c.Col(j).Value)
 	}
+	out := Shape(c.Rows, counts)
+	inShares(threads, len(c.values), c.Cols, func(first, end int) {
+		for j := first; j < end; j++ {
+			if from, to := c.Col(j), out.Col(j); to.Index == nil {
+				from.Expand(to.Value)
+			} else {
+				copy(to.Index, from.Index)
+				copy(to.Value, from.Value)
+			}
+		}
+	})
+	return out
+}
+
+// inShares calls do for ranges that together are from 0 to count, on as many threads as a copy of so many entries repays.
+func inShares(threads, entries, count int, do func(first, end int)) {
+	const entriesPerThread = 1 << 17
+	parts := max(1, min(threads, entries/entriesPerThread))
+	workers.Spread(parts, parts, func(part int) { do(part*count/parts, (part+1)*count/parts) })
 }
 
 // Transposed returns a copy whose columns are the rows.
-func (c *Compact) Transposed() Compact {
+func (c *Compact) Transposed(threads int) Compact {
 	if c.IsDense() {
 		a := New(c.Cols, c.Rows)
-		a.copyRowMajor(c.values, c.Rows)
+		inShares(threads, len(c.values), c.Rows, func(first, end int) {
+			Transpose(a.Data[first*a.Rows:], a.Rows, c.values[min(first, len(c.values)):], c.Cols, end-first, c.Rows)
+		})
 		return a.Compact()
 	}
 	return c.SelectTransposed(upTo(c.Rows), upTo(c.Cols), 1)

@@ -109,22 +109,20 @@ func Without[T any](values []T, places []int) []T {
 	return values[:end]
 }
 
-// Apply makes the edits to c, and forgets them. For each side it returns where the old lines now are, or Gone. Unless
-// it could make them in place, the views of c are of no further use.
-func (e *Edits) Apply(c *Compact) (moved [2][]int32, inPlace bool) {
+// Apply makes the edits to c, and forgets them. For each side it returns where the old lines now are, or Gone. The
+// views of c are valid until the next Apply.
+func (e *Edits) Apply(c *Compact) (moved [2][]int32) {
 	var places [2][]int32
 	for side, slots := range e.slots {
 		places[side] = positions(slots, e.base[side]+len(e.added[side]))
 		moved[side] = places[side][:e.base[side]]
 	}
-	if inPlace = e.replaceInPlace(c); !inPlace {
-		old := *c
-		if *c = e.rebuilt(c, places); len(old.values) <= mostSpare {
-			e.spare = old
-		}
+	old := *c
+	if *c = e.rebuilt(c, places); len(old.values) <= mostSpare {
+		e.spare = old
 	}
 	*e = Edits{spare: e.spare, stored: Column{e.stored.Index[:0], e.stored.Value[:0]}}
-	return moved, inPlace
+	return moved
 }
 
 // shape is Shape, with any contents, in the spare storage if that is of a like size. A matrix that keeps growing gets room to do so.
@@ -143,28 +141,6 @@ func recycled[T any](storage []T, size int) []T {
 		return memory.Make[T](size + size/4)[:size]
 	}
 	return storage[:size]
-}
-
-// replaceInPlace makes the edits if they only replace dense columns.
-func (e *Edits) replaceInPlace(c *Compact) bool {
-	if len(e.added[Rows]) > 0 || len(e.slots[Rows]) != c.Rows || len(e.slots[Columns]) != c.Cols {
-		return false
-	}
-	for j, slot := range e.slots[Columns] {
-		if int(slot) != j && (int(slot) < c.Cols || !c.isDense(j)) {
-			return false
-		}
-	}
-	for j, slot := range e.slots[Columns] {
-		if int(slot) != j {
-			to, from := c.Col(j).Value, e.added[Columns][int(slot)-c.Cols]
-			clear(to)
-			for k, i := range from.Index {
-				to[i] = from.Value[k]
-			}
-		}
-	}
-	return true
 }
 
 func (e *Edits) rebuilt(c *Compact, places [2][]int32) Compact {

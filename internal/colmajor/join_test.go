@@ -82,7 +82,7 @@ func TestJoinTakesBlocksOfEveryForm(t *testing.T) {
 func compressed(a Matrix, byRows bool) Block {
 	b, c := Block{Rows: a.Rows, ByRows: byRows, Starts: []int64{0}}, a.Compact()
 	if byRows {
-		c = c.Transposed()
+		c = c.Transposed(1)
 	}
 	for k := range c.Cols {
 		for at, x := range c.Col(k).All() {

@@ -73,7 +73,7 @@ func (c *Compact) SelectTransposed(rows, cols []int32, factor float64) Compact {
 	out, read := Shape(len(cols), counts), make([]int, len(cols))
 	band := max(128, len(rows)*len(cols)/max(1, len(out.values)/8)) // or a sparse matrix would visit its columns in vain
 	targets, written := make([]Column, min(band, len(rows))), make([]int, min(band, len(rows)))
-	group := make([][]float64, 0, 64)
+	group, tile := make([][]float64, 0, 32), []float64(nil)
 	for top := 0; top < len(rows); top += band {
 		some := rows[top:min(top+band, len(rows))]
 		for at := range some {
@@ -89,8 +89,9 @@ func (c *Compact) SelectTransposed(rows, cols []int32, factor float64) Compact {
 		}
 		for k := 0; k < len(cols); k++ {
 			if group = c.denseColumns(group[:0], cols[k:]); len(group) > 0 {
-				for at, i := range some {
-					written[at] = targets[at].putAcross(written[at], k, group, i, factor)
+				tile = tileOf(tile, group, some)
+				for at := range some {
+					written[at] = targets[at].putRun(written[at], k, tile[at*len(group):][:len(group)], factor)
 				}
 				k += len(group) - 1
 				continue
@@ -119,14 +120,34 @@ func (c *Compact) denseColumns(group [][]float64, cols []int32) [][]float64 {
 	return group
 }
 
-// putAcross writes entry i of each vector of a group to the rows from top on. It takes and returns the number of
-// entries that a compressed column has so far.
-func (c Column) putAcross(written, top int, group [][]float64, i int32, factor float64) int {
+// tileOf returns some rows of a group of dense columns, one after the other, in the storage of the last tile.
+func tileOf(tile []float64, group [][]float64, rows []int32) []float64 {
+	width := len(group)
+	tile = slices.Grow(tile[:0], width*len(rows))[:width*len(rows)]
+	if top := int(rows[0]); int(rows[len(rows)-1])-top == len(rows)-1 {
+		for k, values := range group {
+			group[k] = values[top:][:len(rows)]
+		}
+		transpose(group, func(at int) []float64 { return tile[at*width:] })
+		return tile
+	}
 	for k, values := range group {
-		if x := values[i]; x != 0 && c.Index == nil {
-			c.Value[top+k] = factor * x
+		for at, i := range rows {
+			tile[at*width+k] = values[i]
+		}
+	}
+	return tile
+}
+
+// putRun writes the nonzeros of a run to the rows from top on. It takes and returns the number of entries that a
+// compressed column has so far.
+func (c Column) putRun(written, top int, run []float64, factor float64) int {
+	index, values := c.Index, c.Value
+	for k, x := range run {
+		if x != 0 && index == nil {
+			values[top+k] = factor * x
 		} else if x != 0 {
-			c.Index[written], c.Value[written] = int32(top+k), factor*x
+			index[written], values[written] = int32(top+k), factor*x
 			written++
 		}
 	}

@@ -29,7 +29,7 @@ func takeStorage(values, indices, threads int) *storage {
 	}
 	if len(s.values) < values {
 		s.values = memory.Make[float64](values)
-		memory.AdviseHugePages(s.values)
+		memory.Prepare(s.values)
 		populate(s.values, threads)
 	}
 	if len(s.indices) < indices {

@@ -23,7 +23,7 @@ func View(a mat.Matrix, rows, cols int) Compact {
 	switch inner := inner.(type) {
 	case *Compact:
 		if transposed {
-			return inner.Transposed()
+			return inner.Transposed(1)
 		}
 		return *inner
 	case *mat.Dense:
@@ -31,7 +31,7 @@ func View(a mat.Matrix, rows, cols int) Compact {
 	case mat.NonZeroDoer:
 		if transposed {
 			c := Gather(cols, rows, inner.DoNonZero)
-			return c.Transposed()
+			return c.Transposed(1)
 		}
 		return Gather(rows, cols, inner.DoNonZero)
 	}

@@ -7,14 +7,18 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// AdviseHugePages asks for huge pages under a large matrix, whose rows otherwise miss the TLB at every entry, and
-// whose page faults otherwise take as long as filling it.
-func AdviseHugePages(data []float64) {
-	const huge = 2 << 20
-	if len(data)*8 < 2*huge {
+// Prepare readies the pages of an array that is about to be filled, since their faults otherwise take longer than that.
+// A large one gets huge pages, without which the rows of a matrix also miss the TLB at every entry.
+func Prepare[T any](data []T) {
+	const least, huge = 64 << 10, 2 << 20
+	size := bytesOf[T](len(data))
+	if size < 2*huge {
+		if size >= least {
+			Populate(data)
+		}
 		return
 	}
-	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&data[0])), len(data)*8)
+	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&data[0])), size)
 	bytes = bytes[-uintptr(unsafe.Pointer(&data[0]))%huge:]
 	_ = unix.Madvise(bytes[:len(bytes)/huge*huge], unix.MADV_HUGEPAGE) // only speed depends on it
 }

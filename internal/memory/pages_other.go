@@ -2,8 +2,8 @@
 
 package memory
 
-// AdviseHugePages does nothing on this system.
-func AdviseHugePages([]float64) {}
+// Prepare does nothing on this system.
+func Prepare[T any]([]T) {}
 
 // Populate does nothing on this system.
 func Populate[T any]([]T) {}

@@ -35,8 +35,9 @@ func (c *Checker) optimal(a *Answer) bool {
 // in the reduced costs, where it can be weighed.
 func (c *Checker) project(y []float64) (wrongSign worst) {
 	c.y = sized(c.y, c.rows)
+	copy(c.y, y)
 	for i, dual := range y {
-		if c.y[i] = dual; dual != 0 && math.Abs(c.m.rowBound(i, c.sense*dual)) == inf {
+		if lower, upper := c.m.rowBounds(i); lower == -inf && c.sense*dual > 0 || upper == inf && c.sense*dual < 0 {
 			c.y[i] = 0
 			wrongSign.see(i, math.Abs(dual))
 		}
@@ -110,7 +111,8 @@ func (c *Checker) addColumns(g *gap, x, y []float64) {
 	var withinRounding, beyondRounding vanished
 	m, zero, products, sizes := c.m, vanishes(c.Optimality), c.Product[:len(x)], c.ColumnSize[:len(x)]
 	c.largestDual, c.rooms = -1, c.rooms[:0]
-	for j, value := range x {
+	for _, j := range c.awayFromBounds(x) {
+		j, value := int(j), x[j]
 		d, size := m.Cost[j]-products[j], math.Abs(m.Cost[j])+sizes[j]
 		if c.slip == 0 {
 			d -= c.productLow[j]
@@ -141,6 +143,29 @@ func (c *Checker) addColumns(g *gap, x, y []float64) {
 	}
 	g.uncertain += beyondRounding.gain(g.inside)
 	g.rounded = withinRounding.gain(g.inside)
+}
+
+// awayFromBounds lists, in scratch, all columns but those that rest at a lower bound on which their reduced costs act.
+// Like nonzeros it takes no branch.
+func (c *Checker) awayFromBounds(x []float64) []int32 {
+	c.listed = resized(c.listed, max(c.rows, c.cols))
+	list, count, plain := c.listed[:len(x)], 0, c.sense
+	if c.slip == 0 {
+		plain = 0 // the products lack their low parts
+	}
+	lower, costs, products := c.m.Lower, c.m.Cost[:len(x)], c.Product[:len(x)]
+	for j, value := range x {
+		var rests, acts int
+		if math.Float64bits(value-entry(lower, j, 0))<<1 == 0 {
+			rests = 1
+		}
+		if plain*(costs[j]-products[j]) > 0 {
+			acts = 1
+		}
+		list[count] = int32(j)
+		count += 1 - rests&acts
+	}
+	return list[:count]
 }
 
 // vanished collects reduced costs that all but vanish: the largest as a share of its terms, and what they gain if their

@@ -20,15 +20,17 @@ func (c *Checker) feasible(a *Answer) bool {
 // since a large coefficient makes much of a small violation.
 func (c *Checker) clamp(x []float64) (moved, ok bool) {
 	c.x = sized(c.x, c.cols)
+	copy(c.x, x)
 	var w, excess worst
 	see := func(j int, violation, bound float64) {
 		c.x[j] = bound
 		w.see(j, violation/atLeastOne(bound))
 		excess.see(j, (violation-epsilon*math.Abs(bound))/min(atLeastOne(bound), MostWeight))
 	}
-	for j, value := range x {
+	for j := c.m.nextOutside(x, 0); j < len(x); j = c.m.nextOutside(x, j+1) {
+		value := x[j]
 		lower, upper := c.m.columnBounds(j)
-		if c.x[j] = value; value < lower {
+		if value < lower {
 			see(j, lower-value, lower)
 		}
 		if value > upper {
@@ -41,6 +43,15 @@ func (c *Checker) clamp(x []float64) (moved, ok bool) {
 		return true, c.reject(outside, excess.at, x[excess.at], lower, upper)
 	}
 	return w.residual > 0, true
+}
+
+// nextOutside returns the first column from j on whose value is outside its bounds, or else their number.
+func (m *Model) nextOutside(x []float64, j int) int {
+	lower, upper := m.Lower, m.Upper
+	for j < len(x) && x[j] >= entry(lower, j, 0) && (j >= len(upper) || x[j] <= upper[j]) {
+		j++
+	}
+	return j
 }
 
 // holdsAt checks the rows at x.
@@ -65,7 +76,8 @@ func (c *Checker) rowsHold(x []float64) bool {
 	var w, excess, beyondNoise worst
 	modelUnit := 0.0
 	c.forgivenRow = false
-	for i, size := range c.RowSize {
+	for i := c.nextInDoubt(0); i < c.rows; i = c.nextInDoubt(i + 1) {
+		size := c.RowSize[i]
 		violation, bound := c.violation(i)
 		if !(size < inf) {
 			return c.reject("the activity of %[1]s overflows", c.cols+i)
@@ -106,6 +118,23 @@ func (c *Checker) rowsHold(x []float64) bool {
 	c.Residuals.Primal = max(c.Residuals.Primal, w.residual)
 	c.findObjective(x)
 	return beyondNoise.residual == 0 || !c.givenSums && c.harmless(x, beyondNoise.residual)
+}
+
+// nextInDoubt returns the first row from i on that rowsHold must judge, or else their number. With plain sums a row is
+// plain if it misses no bound by more than its rounding, and that is within the tolerance however small the bound.
+func (c *Checker) nextInDoubt(i int) int {
+	if c.slip == 0 {
+		return i
+	}
+	lower, upper, sizes, activities := c.m.RowLower, c.m.RowUpper, c.RowSize[:c.rows], c.Activity[:c.rows]
+	for slip, tolerance := c.slip, c.Feasibility*min(1, MostWeight); i < len(sizes); i++ {
+		below, above := entry(lower, i, -inf)-activities[i], activities[i]-entry(upper, i, inf)
+		rounded, slipped := rounding*sizes[i], slip*sizes[i]
+		if !(below <= rounded && above <= rounded && below+slipped <= tolerance && above+slipped <= tolerance) {
+			break
+		}
+	}
+	return i
 }
 
 // harmless checks that no violation within the tolerance hides a large one, as that of a row that holds the switch of a
@@ -159,13 +188,28 @@ func (c *Checker) isInside(j int, value float64) bool {
 
 func (c *Checker) findObjective(x []float64) {
 	objective, size := Sum{high: c.m.Offset}, 0.0
-	for j, value := range x {
-		if cost := c.m.Cost[j]; value != 0 && cost != 0 {
+	for _, j := range c.nonzeros(x) {
+		if cost, value := c.m.Cost[j], x[j]; cost != 0 {
 			objective.Add(cost, value)
 			size += math.Abs(cost * value)
 		}
 	}
 	c.Objective, c.objectiveSize = objective.Value(), size
+}
+
+// nonzeros lists the places of those in x, in scratch. It takes no branch on them, which would be hard to predict.
+func (c *Checker) nonzeros(x []float64) []int32 {
+	c.listed = resized(c.listed, max(c.rows, c.cols))
+	list, count := c.listed[:len(x)], 0
+	for k, value := range x {
+		var nonzero int
+		if math.Float64bits(value)<<1 != 0 {
+			nonzero = 1
+		}
+		list[count] = int32(k)
+		count += nonzero
+	}
+	return list[:count]
 }
 
 // statedPoint checks the objective and the activities that the answer gives.
@@ -202,14 +246,27 @@ func (c *Checker) stated(what string, given []float64, first int, tolerance floa
 		}
 		return sums[k]
 	}
-	for k, claim := range given {
-		if value := computed(k); !(math.Abs(claim-value) <= tolerance) {
-			w.see(k, (math.Abs(claim-value)-(rounding+c.slip)*sizes[k])/atLeastOne(value))
-		}
+	for k := nextApart(given, costs, sums, tolerance, 0); k < len(given); k = nextApart(given, costs, sums, tolerance, k+1) {
+		value := computed(k)
+		w.see(k, (math.Abs(given[k]-value)-(rounding+c.slip)*sizes[k])/atLeastOne(value))
 	}
 	if k := w.at; w.residual > tolerance {
 		const format = "the %[5]s of %[1]s is given as %[2]v, but is %[3]v"
 		c.fault = fault{format, first + k, [3]float64{given[k], computed(k)}, what}
 	}
 	return w.residual <= tolerance
+}
+
+// nextApart returns the first place from k on at which stated finds more than the tolerance, or else their number.
+func nextApart(given, costs, sums []float64, tolerance float64, k int) int {
+	for sums = sums[:len(given)]; k < len(given); k++ {
+		value := sums[k]
+		if k < len(costs) {
+			value = costs[k] - value
+		}
+		if difference := given[k] - value; !(difference <= tolerance && difference >= -tolerance) {
+			break
+		}
+	}
+	return k
 }

@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
@@ -99,6 +101,7 @@ type Checker struct {
 	x, y                 []float64 // within their bounds, and of the signs that the bounds allow
 	activityLow, partial []float64
 	productLow           []float64
+	listed               []int32 // scratch
 	scales               []rowScale
 	faintRows            []bool
 
@@ -176,6 +179,9 @@ func (c *Checker) vector(what string, v []float64, first, count int) bool {
 			numbers: [3]float64{float64(len(v)), float64(count)},
 		}
 		return false
+	}
+	if sum := floats.Sum(v); sum-sum == 0 {
+		return true
 	}
 	for k, x := range v {
 		if x-x != 0 {

@@ -129,16 +129,18 @@ func addMultiples(a *colmajor.Compact, weights, sums, sizes []float64) {
 
 // sweep adds the terms of the columns from first up to end to the rows' sums, and sets those columns' own.
 func (c *Checker) sweep(first, end int, x, y, activity, rowSize []float64) {
-	a, products, sizes := &c.m.A, c.Product, c.ColumnSize
+	a, products, sizes, singletonsEnd := &c.m.A, c.Product, c.ColumnSize, end
+	if x == nil || y == nil {
+		singletonsEnd = first
+	}
 	for j := first; j < end; j++ {
-		index, entries := a.Line(j)
-		value := entry(x, j, 0)
-		if len(index) == 1 && y != nil { // as half of the columns of many models are
-			i, a := index[0], entries[0]
-			activity[i], rowSize[i] = activity[i]+a*value, rowSize[i]+math.Abs(a*value)
-			products[j], sizes[j] = a*y[i], math.Abs(a*y[i])
+		if rows, entries := a.Singletons(j, singletonsEnd); len(rows) > 0 { // as half of the columns of many models are
+			addSingletons(rows, entries, x[j:], y, activity, rowSize, products[j:], sizes[j:])
+			j += len(rows) - 1
 			continue
 		}
+		index, entries := a.Line(j)
+		value := entry(x, j, 0)
 		var product, size float64
 		for from := 0; from < len(entries) && (value != 0 || y != nil); {
 			end, top := colmajor.Cut(index, entries, from)

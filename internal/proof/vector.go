@@ -61,3 +61,14 @@ func addCompressed(rows []int32, a, sums, sizes []float64, x float64) {
 		sizes[i] += math.Abs(a[k] * x)
 	}
 }
+
+// addSingletons is addAndDot for columns of one entry each, whose own sums it sets.
+func addSingletons(rows []int32, a, x, y, sums, sizes, products, productSizes []float64) {
+	a, x, products, productSizes = a[:len(rows)], x[:len(rows)], products[:len(rows)], productSizes[:len(rows)]
+	y, sizes = y[:len(sums)], sizes[:len(sums)]
+	for k, i := range rows {
+		term, product := a[k]*x[k], a[k]*y[i]
+		sums[i], sizes[i] = sums[i]+term, sizes[i]+math.Abs(term)
+		products[k], productSizes[k] = product, math.Abs(product)
+	}
+}

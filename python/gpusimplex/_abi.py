@@ -23,6 +23,7 @@ from numpy.typing import NDArray
 INVALID, TOO_LARGE, UNREADABLE = 1, 2, 3
 STATUSES = ("", "optimal", "infeasible", "unbounded", "time_limit", "iteration_limit", "interrupted", "numerical_error")
 BASIC, AT_LOWER, AT_UPPER, FREE = range(4)
+NOTHING = c_char * 0  # which even an empty array has room for
 
 
 def fields(*groups: tuple[Any, str]) -> list[tuple[str, Any]]:
@@ -30,9 +31,9 @@ def fields(*groups: tuple[Any, str]) -> list[tuple[str, Any]]:
 
 
 def address(array: NDArray[Any]) -> int:
-    """The first way is three times as fast, and needs an array in C's order that is neither empty nor read-only."""
+    """The first way is three times as fast, and needs an array in C's order that is not read-only."""
     try:
-        return addressof(c_char.from_buffer(array))  # type: ignore[arg-type, unused-ignore]
+        return addressof(NOTHING.from_buffer(array))  # type: ignore[arg-type, unused-ignore]
     except (TypeError, ValueError):
         return array.ctypes.data
 

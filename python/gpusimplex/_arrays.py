@@ -12,6 +12,7 @@ from . import _abi
 
 Floats = NDArray[np.float64]
 FLOAT = np.dtype(np.float64)
+SORTED = 1 << 14  # entries, which NumPy sorts sooner than SciPy converts their matrix
 FEW = 32  # indices, which Python checks sooner than NumPy does
 
 
@@ -99,9 +100,26 @@ class Block:
             matrix.shape, by_rows, packed(matrix.data[:count]), starts, packed(matrix.indices[:count], np.int32)
         )
 
+    @staticmethod
+    def copy_of(matrix: Any, by_rows: bool) -> "Block":
+        """Is `of` with arrays of its own. Entries that come in no order are sorted by the rows, or by the columns."""
+        if getattr(matrix, "format", None) != "coo" or len(matrix.shape) != 2:
+            return Block.of(matrix).copy()
+        if len(matrix.data) > SORTED:
+            return Block.of_sparse(matrix.tocsr() if by_rows else matrix.tocsc())
+        lines, across = (matrix.row, matrix.col) if by_rows else (matrix.col, matrix.row)
+        order = lines.argsort(kind="stable")
+        starts = lines.take(order).searchsorted(np.arange(matrix.shape[0 if by_rows else 1] + 1, dtype=lines.dtype))
+        if starts[0] != 0 or not starts[-1] == len(lines) == len(across) == len(matrix.data):
+            raise ValueError("the coordinates of a sparse matrix do not fit its shape and its data")
+        values, indices = packed(matrix.data.take(order)), packed(across.take(order), np.int32)
+        return Block(matrix.shape, by_rows, values, packed(starts, np.int64), indices)
+
     @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for part in (self.values, self.starts, self.indices) if part is not None)
+        if self.starts is None or self.indices is None:
+            return self.values.nbytes
+        return self.values.nbytes + self.starts.nbytes + self.indices.nbytes
 
     def times(self, x: Floats) -> Floats:
         if self.starts is None or self.indices is None:

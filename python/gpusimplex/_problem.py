@@ -1,7 +1,8 @@
 """A linear program in general form, its solution, and the way from one to the other."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -127,6 +128,14 @@ class Model:
             p.offset,
         )
 
+    @staticmethod
+    def copy_of(problem: Problem) -> "Model":
+        """Is `of` with arrays of its own."""
+        if not isinstance(problem, Problem) or problem.A is None:
+            return copy.deepcopy(Model.of(problem))
+        model = Model.of(replace(problem, A=Block.copy_of(problem.A, by_rows=False)))
+        return copy.deepcopy(model, {id(model.blocks): model.blocks})
+
     @property
     def shape(self) -> tuple[int, int]:
         return sum(block.shape[0] for block in self.blocks), len(self.cost)
@@ -191,8 +200,8 @@ class Receiver:
         if len(self.proof) < max(shape):
             self.proof = np.empty(max(shape))
             result.ray = result.farkas = _abi.address(self.proof)
-        x, reduced_costs, activities, duals = np.zeros(columns), np.zeros(columns), np.zeros(rows), np.zeros(rows)
-        basis = np.zeros(columns + rows, np.int8)
+        x, reduced_costs, activities, duals = np.empty(columns), np.empty(columns), np.empty(rows), np.empty(rows)
+        basis = np.empty(columns + rows, np.int8)
         result.x, result.reduced_costs = _abi.address(x), _abi.address(reduced_costs)
         result.activities, result.duals = _abi.address(activities), _abi.address(duals)
         result.basis = _abi.address(basis)

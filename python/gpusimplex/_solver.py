@@ -42,7 +42,7 @@ class Solver:
     def __init__(
         self, problem: Problem, options: Mapping[str, Any] | None = None, *, basis: ArrayLike | None = None
     ) -> None:
-        model = copy.deepcopy(Model.of(problem))
+        model = Model.copy_of(problem)
         self._options = parse(options)
         record = Record(model, (0, parse_basis(basis, model.shape)))
         self._record: Record | None = record
@@ -165,7 +165,7 @@ class Solver:
         """Adds the rows of an array or a sparse matrix after the last. The bounds are given as in a `Problem`."""
 
         def edit(m: int, n: int) -> Edit:
-            block = Block.of(a.tocsr() if getattr(a, "format", None) == "coo" and a.ndim == 2 else a).copy()
+            block = Block.copy_of(a, by_rows=True)
             if len(block.shape) != 2 or block.shape[1] != n:
                 raise ValueError(f"the new rows have shape {block.shape}, and there are {n} columns")
             count = block.shape[0]
@@ -179,7 +179,7 @@ class Solver:
         """Adds the columns of an array or a sparse matrix after the last. One cost or bound may stand for all."""
 
         def edit(m: int, n: int) -> Edit:
-            block = Block.of(a).copy()
+            block = Block.copy_of(a, by_rows=False)
             if len(block.shape) != 2 or block.shape[0] != m:
                 raise ValueError(f"the new columns have shape {block.shape}, and there are {m} rows")
             count = block.shape[1]

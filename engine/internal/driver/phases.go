@@ -79,7 +79,7 @@ func (s *solve) dual(m Measures, withPhase1 bool) error {
 func (s *solve) flip(ph phase) {
 	s.engine.Configure(s.settings(ph))
 	s.engine.Flip()
-	s.engine.Primals(refinements)
+	s.engine.Primals(s.refining)
 	s.shift(ph, false)
 }
 

@@ -52,6 +52,7 @@ type solve struct {
 	pivot, drift            float64
 
 	round      int
+	refining   int // the refinements that this round begins with
 	drifts     int
 	recoveries int // perturbations and refreshes
 }
@@ -67,6 +68,9 @@ const (
 
 	// refinements is the number of rounds that compute values or duals: one to solve and one to correct.
 	refinements = 2
+
+	// plainViolation is one that no rounding explains, in the model's units.
+	plainViolation = 1e-4
 )
 
 func newSolve(ctx context.Context, d *Driver, config Config) *solve {
@@ -86,12 +90,7 @@ func (s *solve) rounds() error {
 		}
 	}
 	for ; s.Status == ""; s.round++ {
-		if s.round > 1 || s.config.Retry {
-			s.restore(refinements + 1)
-		} else {
-			s.restore(refinements)
-		}
-		m, err := s.engine.Measure()
+		m, err := s.measure()
 		if err != nil {
 			return err
 		}
@@ -100,6 +99,25 @@ func (s *solve) rounds() error {
 		}
 	}
 	return nil
+}
+
+// measure begins a round. Values that are not refined will do for one that has plain violations to remove, since its
+// pivots add errors as large, and the next round refines them.
+func (s *solve) measure() (Measures, error) {
+	if s.refining = refinements; s.round > 1 || s.config.Retry {
+		s.restore(refinements + 1)
+		return s.engine.Measure()
+	}
+	if s.round == 0 && !s.basis.slack && !s.config.Started {
+		s.restore(1)
+		m, err := s.engine.Measure()
+		if err != nil || max(m.Primal/s.model.BoundUnit, m.Dual/s.model.CostUnit) > plainViolation {
+			s.refining = 1
+			return m, err
+		}
+	}
+	s.restore(refinements)
+	return s.engine.Measure()
 }
 
 // runRound takes the answer if the measures show one, and otherwise runs the method that they call for.
@@ -126,7 +144,8 @@ func (s *solve) runRound(m Measures) error {
 	case first && s.Method == lp.Primal, !first && feasible, s.round%primalRound == primalRound-1:
 		return s.primal(m)
 	default:
-		return s.dual(m, first && !s.config.Started)
+		// Phase 1 would lead far away from a basis that is nearly optimal.
+		return s.dual(m, first && !s.config.Started && (s.basis.slack || s.config.Method == lp.Dual))
 	}
 	return nil
 }

@@ -11,15 +11,14 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/plan"
-	"github.com/gpusimplex/gpusimplex/engine/internal/sift"
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
 	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
-// An edit checks all of its arguments before it changes anything. Those of the matrix wait for the next solve, since
-// each would otherwise copy all of it.
+// An edit checks all of its arguments before it changes anything. Most of those of the matrix wait for the next
+// solve, since each would otherwise copy all of it.
 
 // Side is the columns or the rows.
 type Side int
@@ -38,7 +37,7 @@ func (s *Session) Own() {
 	if s.problem, s.basis, s.owned = p, cloneBasis(s.basis), true; s.a.WastesZeros() {
 		s.a = s.a.Compressed(s.opts.Threads)
 	} else {
-		s.a = s.a.Clone()
+		s.a = s.a.Clone(s.opts.Threads)
 	}
 	p.A, p.Cost, p.Integer = s.a.Gonum(), slices.Clone(p.Cost), nil
 	p.RowNames, p.ColumnNames = slices.Clone(p.RowNames), slices.Clone(p.ColumnNames)
@@ -194,6 +193,10 @@ func (s *Session) SetEntries(side Side, k int, entries []float64) error {
 	if err := checkEntries(side, k, line); err != nil {
 		return err
 	}
+	if side == Columns && !s.edits.Pending() && s.a.Col(k).Index == nil {
+		s.replaceColumn(k, entries)
+		return nil
+	}
 	s.edits.Put(&s.a, int(side), k, line)
 	s.limitEdits()
 	return nil
@@ -220,79 +223,6 @@ func (s *Session) Delete(side Side, lines []int) error {
 		s.problem.Cost = colmajor.Without(s.problem.Cost, lines)
 	}
 	return nil
-}
-
-// limitEdits makes the edits once they are as large as the matrix, so that those which undo each other do not pile up.
-func (s *Session) limitEdits() {
-	if s.edits.Entries() > len(s.a.Values())+s.a.Rows+s.a.Cols {
-		defer memory.Recover(new(error)) // they stay pending, and the next solve reports it
-		s.applyEdits()
-	}
-}
-
-// applyEdits brings the matrix up to date, and tells the machine where the lines that it holds have gone.
-func (s *Session) applyEdits() {
-	if !s.edits.Pending() {
-		return
-	}
-	moved, inPlace := s.edits.Apply(&s.a)
-	places := slices.Concat(moved[Columns], moved[Rows])
-	for k, row := range moved[Rows] {
-		if row != colmajor.Gone {
-			places[len(moved[Columns])+k] += int32(s.a.Cols)
-		}
-	}
-	reduced := s.presolved.reduced
-	if reduced != nil && reduced.Renumbered() {
-		s.sets = sift.Memory{}
-	}
-	s.sets.Move(places, s.a.Cols+s.a.Rows)
-	columns := replaced(places, &s.a)
-	if s.problem.A = s.a.Gonum(); reduced == nil || columns == nil || !reduced.Replace(s.a, columns) {
-		s.followEdits(places)
-	}
-	if s.machine.moved = s.machine.moved || !inPlace; !inPlace || columns == nil || !s.a.IsDense() {
-		s.byRows, s.past.ByColumns = nil, 0
-	} else if s.byRows != nil {
-		s.byRows.Dense().CopyRows(s.a.Dense(), columns)
-	}
-	s.duals = s.duals[:0]
-	s.past.NoteEdit(s.presolved.reduced == nil, newLines(places, &s.a))
-	if s.machine.source != nil {
-		return
-	}
-	for _, lines := range [][]int32{s.machine.rowLines, s.machine.columnLines} {
-		for k, line := range lines {
-			if line != lp.New {
-				lines[k] = max(places[line], lp.New)
-			}
-		}
-	}
-}
-
-// newLines counts the lines that have come or have new entries.
-func newLines(places []int32, a *colmajor.Compact) int {
-	count := a.Cols + a.Rows - len(places)
-	for _, place := range places {
-		count -= int(place >> 31)
-	}
-	return count
-}
-
-// replaced returns the columns that have new entries, if there are few, and all other lines are in their old places.
-func replaced(places []int32, a *colmajor.Compact) (columns []int32) {
-	const few = 16
-	for v, place := range places {
-		if place == colmajor.Gone && v < a.Cols {
-			columns = append(columns, int32(v))
-		} else if int(place) != v {
-			return nil
-		}
-	}
-	if len(places) != a.Cols+a.Rows || few*len(columns) > a.Cols {
-		return nil
-	}
-	return columns
 }
 
 func invalid(format string, args ...any) error {

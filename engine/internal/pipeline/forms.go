@@ -113,16 +113,6 @@ type presolving struct {
 	atBasis  bool              // the last attempt was on it
 }
 
-// followEdits keeps the presolved model if it can follow the lines to their new places. That is only worth its while
-// if the last solve used it.
-func (s *Session) followEdits(places []int32) {
-	kept := &s.presolved
-	if kept.features = nil; !kept.atBasis || s.a.WastesZeros() || !kept.reduced.Follow(s.problem, s.a, places) {
-		kept.reduced.Release()
-		*kept = presolving{}
-	}
-}
-
 // presolve returns the presolved model without its distant bounds. It repeats the last reductions if they still apply.
 func (r *run) presolve(distant float64) *presolve.Reduced {
 	kept := &r.presolved
@@ -153,7 +143,8 @@ func (r *run) presolve(distant float64) *presolve.Reduced {
 			r.sets = sift.Memory{}
 		}
 	}
-	kept.distant, kept.current, kept.changed, r.past.Unpresolved = distant, true, [2]lp.Range{}, 0
+	kept.distant, kept.current, kept.changed = distant, true, [2]lp.Range{}
+	r.past.NotePresolve(r.features.HasBasis)
 	kept.reduced.Series = r.owned
 	kept.reduced.Lend(r.byRows)
 	return kept.reduced

@@ -52,7 +52,7 @@ func (s *Session) Path(ctx context.Context, d parametric.Direction, until float6
 	}
 	p := &path{Direction: d, ctx: ctx, yield: yield, until: until, start: s.problem, moving: s.sibling()}
 	p.verifier = certify.New(s.opts.tolerances(), 1)
-	p.byRows = new(s.a.Transposed())
+	p.byRows = new(s.a.Transposed(s.opts.Threads))
 	p.tracing = &run{Session: s.sibling(), ctx: ctx, features: &plan.Features{}, result: &Result{}}
 	for k := range p.piece.X {
 		p.piece.X[k], p.piece.Duals[k] = make([]float64, s.a.Cols), make([]float64, s.a.Rows)

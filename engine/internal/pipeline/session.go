@@ -64,13 +64,14 @@ type Result struct {
 
 // Session is a valid problem, with what its solves leave for each other: a basis, the presolved model and an engine.
 type Session struct {
-	opts    Options
-	problem *model.Problem
-	a       colmajor.Compact  // its matrix
-	byRows  *colmajor.Compact // the transpose, or nil
-	owned   bool              // it shares no storage with the user's, and may be edited
-	edits   colmajor.Edits
-	lines   []int32 // the numbers of all columns and rows
+	opts     Options
+	problem  *model.Problem
+	a        colmajor.Compact  // its matrix
+	byRows   *colmajor.Compact // the transpose, or nil
+	owned    bool              // it shares no storage with the user's, and may be edited
+	edits    colmajor.Edits
+	replaced []int32 // the columns that have got new entries in place since the last solve
+	lines    []int32 // the numbers of all columns and rows
 
 	changed  [2]lp.Range // the lines that may have other costs or bounds than at the last solve
 	ordinary bool        // no other line has bounds that cross or may be distant, or rests between its bounds
@@ -154,7 +155,7 @@ func (s *Session) Solve(ctx context.Context, started time.Time) (*Result, error)
 	}
 	r.features.Core, r.features.Small, r.features.HasBasis = r.measureCore, stack.Fits, r.from != nil
 	if s.byRows == nil && s.past.RepaysTranspose(&r.features.Model, s.opts.Memory) {
-		s.byRows = new(s.a.Transposed())
+		s.byRows = new(s.a.Transposed(s.opts.Threads))
 	}
 	r.features.Past, r.features.Machine = s.past, r.besideCPU()
 	defer r.leaveCard()

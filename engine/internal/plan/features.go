@@ -44,6 +44,7 @@ type Past struct {
 	SiftedOn Engine  // that they ran on
 
 	Unpresolved float64 // the estimate of what all solves have done since presolve last ran
+	Patience    int     // how many times the cost of presolve that must reach, less one
 	ByColumns   float64 // of what a transpose would have saved since the matrix was last stored anew
 }
 
@@ -71,6 +72,15 @@ func (p *Past) Note(route Route, warm bool, pivots int, spent float64) {
 	} else {
 		p.Sifted *= 0.95 // so that one dear solve does not rule them out for ever
 	}
+}
+
+// NotePresolve notes that presolve has run, and whether from a basis.
+func (p *Past) NotePresolve(warm bool) {
+	const most = 64
+	if warm && p.Unpresolved > 0 && p.Last.Form == Original {
+		p.Patience = min(2*p.Patience+3, most)
+	}
+	p.Unpresolved = 0
 }
 
 // doubtsBasis reports whether the basis is likely to be given up again. Now and then it gets a full trial all the same.

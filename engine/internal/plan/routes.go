@@ -93,14 +93,15 @@ func (s *survey) cheaperThan(seconds float64) bool {
 
 // worthPresolving is false where the model costs little more to solve than to presolve. Since presolve also removes
 // what makes bases singular, that holds only from a basis, and for the small-model path, which declines what is hard. A
-// Solver goes on with what paid last time, and looks again once its solves have cost far more than that does.
+// Solver goes on with what paid last time, and looks again once its solves have cost more than that does, by a
+// factor that grows each time.
 func (s *survey) worthPresolving() bool {
-	const gain, patience = 4, 16
+	const gain = 4
 	cost := s.Model.presolving()
 	cheap := slices.ContainsFunc(s.candidates, func(c candidate) bool {
 		return (c.Start == Basis || c.Engine == Small) && c.seconds() < gain*cost
 	})
-	paid := s.warm && (s.Last.Form != "" && s.Last.Form != Original || s.Unpresolved > patience*cost)
+	paid := s.warm && (s.Last.Form != "" && s.Last.Form != Original || s.Unpresolved > float64(1+s.Patience)*cost)
 	return s.presolves() && s.Model.entries() > 0 && (paid || !cheap)
 }
 

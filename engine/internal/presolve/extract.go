@@ -5,6 +5,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // distinct returns the leading columns of the core's matrix.
@@ -21,7 +22,8 @@ func (c *core) distinct(dense bool) colmajor.Compact {
 	if !dense {
 		storage = simd.Aligned(height * width)
 	} else if cap(storage) < size {
-		storage = simd.Aligned(max(size, min(3*cap(storage), 1<<21)))
+		storage = simd.Reserved(max(size, min(3*cap(storage), 1<<21)))
+		memory.Prepare(storage[:height*width])
 		c.storage = storage
 	}
 	a := colmajor.Matrix{Rows: height, Cols: width, Data: storage[:height*width]}

@@ -43,7 +43,7 @@ func (r *Reduced) Follow(p *model.Problem, a colmajor.Compact, places []int32) b
 	} else {
 		r.records = nil // so that Update stores all levels anew
 	}
-	r.A, r.problem, r.byRows, r.pricings, r.settled = a, p, nil, 0, false
+	r.A, r.problem, r.byRows, r.pricings, r.partners, r.settled = a, p, nil, 0, nil, false
 	if !r.readNewRows(old) || !r.readNewColumns(old) {
 		return false
 	}

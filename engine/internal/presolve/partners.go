@@ -2,6 +2,7 @@ package presolve
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
@@ -19,8 +20,28 @@ func (p *Partner) see(line int32, share float64) {
 	}
 }
 
-// Partners returns that of each of some lines of a side.
+// Partners returns that of each of some lines of a side. In a series it seeks each only once.
 func (r *Reduced) Partners(side int, lines []int32) []Partner {
+	if !r.Series {
+		return r.seekPartners(side, lines)
+	}
+	if r.partners == nil {
+		r.partners = map[int32]Partner{}
+	}
+	unknown := slices.DeleteFunc(slices.Clone(lines), func(v int32) bool { return r.partners[v].Share > 0 })
+	if len(unknown) > 0 {
+		for k, p := range r.seekPartners(side, unknown) {
+			r.partners[unknown[k]] = p
+		}
+	}
+	partners := make([]Partner, len(lines))
+	for k, v := range lines {
+		partners[k] = r.partners[v]
+	}
+	return partners
+}
+
+func (r *Reduced) seekPartners(side int, lines []int32) []Partner {
 	a, first, across := &r.A, 0, r.A.Cols // the lines that are its first column and its first row
 	if side == Rows && r.byRows == nil {
 		return r.partnersOfRows(lines)

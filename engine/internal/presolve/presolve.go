@@ -15,6 +15,7 @@ package presolve
 
 import (
 	"context"
+	"math"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/host/model"
@@ -65,6 +66,7 @@ type Reduced struct {
 
 	byRows   *colmajor.Compact // the transpose of A, or nil
 	pricings int
+	partners map[int32]Partner // those found so far
 
 	across int  // the side whose lines are the core's columns
 	whole  size // of the core of all lines
@@ -277,19 +279,34 @@ func (r *Reduced) boxed(v int32) bool { return r.curves[v].kind&3 == 2 }
 // Linear is that of a line's curve, which it mostly need not read.
 func (r *Reduced) Linear(v int32) bool { return r.curves[v].kind&3 == 3 && r.Curve(v).Linear() }
 
+// Unrested appends those of some lines that move, or are Linear and so must be free to.
+func (r *Reduced) Unrested(list, lines []int32) []int32 {
+	curves, pieces := r.curves, r.Piece[:len(r.curves)]
+	for _, v := range lines {
+		if kind := curves[v].kind; (uint32(pieces[v])^kind)&1 != 0 || kind&3 == 3 && r.Curve(v).Linear() {
+			list = append(list, v)
+		}
+	}
+	return list
+}
+
 // Rooms sets dst to how far the outputs of some resting lines are inside their pieces, over the lines' lengths. That is
 // negative outside.
 func (r *Reduced) Rooms(dst []float64, lines []int32) {
-	levels, curves, pieces, outputs, lengths := r.levels, r.curves, r.Piece, r.Output, r.Lengths
+	levels, curves, dst := r.levels, r.curves, dst[:len(lines)]
+	pieces, outputs, lengths := r.Piece[:len(curves)], r.Output[:len(curves)], r.Lengths[:len(curves)]
 	for k, v := range lines {
-		s, piece, room := curves[v], uint32(pieces[v]), infinity
-		if piece > 0 {
-			room = outputs[v] - levels[s.start+piece-1]
-		}
-		if piece+1 < s.kind/2 {
-			if above := levels[s.start+piece+1] - outputs[v]; !(above >= room) {
-				room = above
+		s, piece, output := curves[v], uint32(pieces[v]), outputs[v]
+		var room float64
+		if piece-1 >= s.kind/2-2 {
+			// It has one end, and which that is would be hard to predict.
+			at, sign := s.start+piece-1, uint64(0)
+			if piece == 0 {
+				at, sign = s.start+1, 1<<63
 			}
+			room = math.Float64frombits(math.Float64bits(output-levels[at]) ^ sign)
+		} else {
+			room = min(output-levels[s.start+piece-1], levels[s.start+piece+1]-output)
 		}
 		dst[k] = room / lengths[v]
 	}

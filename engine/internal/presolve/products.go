@@ -60,7 +60,7 @@ func (r *Reduced) pricesByRows(w []float64, lines []int32) bool {
 	a := &r.A
 	if r.byRows == nil && a.IsDense() && a.Rows <= call && a.Cols >= many && 4*len(lines) >= a.Cols {
 		if r.pricings++; r.pricings >= repaid {
-			r.byRows = new(a.Transposed())
+			r.byRows = new(a.Transposed(r.threads))
 		}
 	}
 	if r.byRows == nil {
@@ -130,7 +130,11 @@ func (r *Reduced) combine(output []float64, a *colmajor.Compact, x []float64, si
 	r.scratch = resized(r.scratch, max(len(r.scratch), a.Rows))
 	sums, dense := r.scratch[:a.Rows], r.dense[:0]
 	clear(sums)
-	for j, value := range x {
+	for j := 0; j < len(x); j++ {
+		for j+8 < len(x) && allZero((*[8]float64)(x[j:])) {
+			j += 8
+		}
+		value := x[j]
 		if value == 0 {
 			continue
 		}
@@ -156,24 +160,40 @@ func (r *Reduced) combine(output []float64, a *colmajor.Compact, x []float64, si
 	r.dense = dense
 	const band = 1024 // rows, a whole number of vectors: each sum is then the same however the rows are shared
 	bands := (a.Rows + band - 1) / band
-	parts := min(bands, r.threads, partsFor(len(dense)*a.Rows/2))
+	parts := min(bands, r.threads, partsFor(len(dense)*a.Rows/4))
 	simd.Spread(r.threads, parts, func(part int) {
 		var storage [band]float64
 		for top := part * bands / parts * band; top < (part+1)*bands/parts*band; top += band {
 			end := min(a.Rows, top+band)
-			sum := simd.Combination{Dst: storage[:end-top]}
-			for some := range slices.Chunk(dense, simd.Block) {
-				for _, j := range some {
+			for from := 0; from < len(dense); from += simd.Block {
+				sum := simd.Combination{Dst: sums[top:end]}
+				if from > 0 {
+					sum.Dst = storage[:end-top]
+				}
+				for _, j := range dense[from:min(len(dense), from+simd.Block)] {
 					_, values := a.Line(int(j))
 					sum.Subtract(values[top:end], -sign*x[j])
 				}
-				sum.MoveTo(sums[top:end])
+				if sum.Flush(); from > 0 {
+					sum.MoveTo(sums[top:end])
+				}
 			}
 		}
 	})
-	for _, v := range lines {
-		output[v] = sums[int(v)-first]
+	for len(lines) > 0 {
+		const run = 8
+		v := int(lines[0])
+		if len(lines) < run || int(lines[run-1]) != v+run-1 {
+			output[v], lines = sums[v-first], lines[1:]
+			continue
+		}
+		*(*[run]float64)(output[v:]), lines = [run]float64(sums[v-first:]), lines[run:]
 	}
+}
+
+func allZero(x *[8]float64) bool {
+	bits := math.Float64bits
+	return (bits(x[0])|bits(x[1])|bits(x[2])|bits(x[3])|bits(x[4])|bits(x[5])|bits(x[6])|bits(x[7]))<<1 == 0
 }
 
 // precise is a sum with its rounding error.

@@ -19,7 +19,7 @@ func TestATransposeChangesNoResult(t *testing.T) {
 		rows, cols := p.Dims()
 		a := colmajor.View(p.A, rows, cols)
 		want, got := presolve.Reduce(t.Context(), p, a, 1), presolve.Reduce(t.Context(), p, a, 2)
-		got.Lend(new(a.Transposed()))
+		got.Lend(new(a.Transposed(1)))
 
 		var some [2][]int32
 		input := make([]float64, len(want.Lengths))

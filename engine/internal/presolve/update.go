@@ -6,7 +6,6 @@ import (
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/host/model"
-	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 )
 
 // A Solver keeps its reductions while it can, since to search A for them costs more than a warm solve.
@@ -117,16 +116,14 @@ func (r *Reduced) allMerges() (all []*merges) {
 	return all
 }
 
-// Replace takes the matrix with new entries in some columns, and reports whether it could: only if nothing was removed,
-// as the reductions depend on the entries. The rows keep their lengths, which only weigh them.
-func (r *Reduced) Replace(a colmajor.Compact, columns []int32) bool {
+// Replace takes note of new entries in a column of the matrix, and reports whether it could: only if nothing was
+// removed, as the reductions depend on the entries. The rows keep their lengths and partners, which only rank them.
+func (r *Reduced) Replace(j int) bool {
 	if len(r.steps) > 0 || r.substitution != nil || r.Lengths == nil {
 		return false
 	}
-	r.A, r.byRows, r.pricings = a, nil, 0
-	for _, j := range columns {
-		col := a.Col(int(j))
-		r.Lengths[j] = math.Sqrt(simd.Dot(col.Value, col.Value)) + leastLength
-	}
+	col := r.A.Col(j)
+	r.Lengths[j], r.byRows, r.pricings = math.Sqrt(simd.Dot(col.Value, col.Value))+leastLength, nil, 0
+	delete(r.partners, int32(j))
 	return true
 }

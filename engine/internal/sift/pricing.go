@@ -11,13 +11,28 @@ import (
 // rounding is the violation that is taken for none, relative to the lengths of the two vectors in an output.
 const rounding = 1e-13
 
-// nearest returns the ranks of some resting lines, by how near they are to moving.
-func (f *sifter) nearest(lines []int32) []rank {
+// roomsOf returns those of some resting lines, in scratch.
+func (f *sifter) roomsOf(lines []int32) []float64 {
 	f.near = slices.Grow(f.near[:0], len(lines))[:len(lines)]
 	f.Rooms(f.near, lines)
+	return f.near
+}
+
+// nearest returns the ranks of some resting lines, by how near they are to moving.
+func (f *sifter) nearest(lines []int32) []rank { return f.leastOf(f.roomsOf(lines), lines, len(lines)) }
+
+// leastOf ranks lines by their rooms, as far as some count may be among the best.
+func (f *sifter) leastOf(rooms []float64, lines []int32, count int) []rank {
+	if places := f.atMost(rooms, f.quantile(rooms, 2*count)); count <= len(places) && len(places) < len(rooms) {
+		f.ranks = f.ranks[:0]
+		for _, k := range places {
+			f.ranks = append(f.ranks, rank{lines[k], -rooms[k]})
+		}
+		return f.ranks
+	}
 	f.ranks = slices.Grow(f.ranks[:0], len(lines))[:len(lines)]
 	for k, v := range lines {
-		f.ranks[k] = rank{v, -f.near[k]}
+		f.ranks[k] = rank{v, -rooms[k]}
 	}
 	return f.ranks
 }
@@ -26,8 +41,12 @@ func (f *sifter) nearest(lines []int32) []rank {
 func (f *sifter) chance(v int32) float64 { return presolve.Scatter(uint64(f.round)<<32 + uint64(v)) }
 
 func (f *sifter) norm(x []float64, side int) float64 {
-	sum := 0.0
-	for _, v := range f.Lines[side] {
+	lines, sum := f.Lines[side], 0.0
+	if count := len(lines); count > 0 && int(lines[count-1]-lines[0]) == count-1 {
+		x = x[lines[0]:][:count]
+		return math.Sqrt(simd.Dot(x, x))
+	}
+	for _, v := range lines {
 		sum += x[v] * x[v]
 	}
 	return math.Sqrt(sum)
@@ -36,6 +55,10 @@ func (f *sifter) norm(x []float64, side int) float64 {
 // check computes the room of each outside line of a side, and counts those that are violated.
 func (f *sifter) check(side int) (violated int) {
 	lines := f.outside[side]
+	if len(lines) == 0 {
+		f.rooms[side] = f.rooms[side][:0]
+		return 0
+	}
 	f.Multiply(f.Output, f.Input, side, lines)
 	f.tolerance[side] = rounding * f.norm(f.Input, 1-side)
 	f.rooms[side] = slices.Grow(f.rooms[side][:0], len(lines))[:len(lines)]
@@ -45,8 +68,8 @@ func (f *sifter) check(side int) (violated int) {
 
 // atMost lists the places of the values up to a limit, in scratch.
 func (f *sifter) atMost(values []float64, limit float64) []int32 {
-	f.list = slices.Grow(f.list[:0], len(values))
-	return simd.AtMost(f.list, values, limit)
+	f.places = slices.Grow(f.places[:0], len(values))
+	return simd.AtMost(f.places, values, limit)
 }
 
 // rank orders the outside lines that check has seen by their violations, as far as some count may be among the best.

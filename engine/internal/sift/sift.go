@@ -14,26 +14,39 @@ import (
 // sifter is one call of Solve.
 type sifter struct {
 	*presolve.Reduced
-	solve            lp.CoreSolver
-	in               []bool
-	drops            []uint8 // how often each line was let go
-	working, outside [2][]int32
-	round            int
-	violated         [2]int // the lines outside that were, at the last check
-	admitted         [2]int // after it
-	blocks           int    // rounds in a row without an optimum
-	mostViolated     int
-	nextSearch       int  // the round in which to look for partners again
-	banded           int  // how many boxed lines near the fit of a sample it took, if it began so
-	sampled          bool // the working set holds a sample of a long side
-	cautious         bool // a working set has had no optimum, so more resting lines are kept
-	ranks            []rank
-	near             []float64 // scratch
-	list             []int32   // scratch
+	scratch
+	solve        lp.CoreSolver
+	in           []bool
+	drops        []uint8 // how often each line was let go
+	round        int
+	violated     [2]int // the lines outside that were, at the last check
+	admitted     [2]int // after it
+	blocks       int    // rounds in a row without an optimum
+	mostViolated int
+	nextSearch   int  // the round in which to look for partners again
+	banded       int  // how many boxed lines near the fit of a sample it took, if it began so
+	sampled      bool // the working set holds a sample of a long side
+	cautious     bool // a working set has had no optimum, so more resting lines are kept
 
-	// By side, as of the last check: the room of each outside line, and the violation that counts as none.
-	rooms     [2][]float64
-	tolerance [2]float64
+	tolerance [2]float64 // by side, as of the last check: the violation that counts as none
+}
+
+// scratch is the storage that one solve hands to the next.
+type scratch struct {
+	working, outside [2][]int32
+	rooms            [2][]float64 // of each outside line, as of the last check
+	began            []int32      // the pieces, if they were a basis
+	ranks            []rank
+	near             []float64
+	list, places     []int32
+}
+
+func newSifter(r *presolve.Reduced, solve lp.CoreSolver, memory *Memory) *sifter {
+	f := &sifter{Reduced: r, solve: solve}
+	if memory != nil {
+		f.scratch = memory.scratch
+	}
+	return f
 }
 
 const (
@@ -47,7 +60,8 @@ const (
 // Solve moves the point to the model's answer. With sample set, a cold start is from the fit of a sample. The solver
 // ends the series, by its failure, when a working set has grown too large. The memory may be nil.
 func Solve(r *presolve.Reduced, sample bool, memory *Memory, solve lp.CoreSolver) (end presolve.Ending, err error) {
-	f := &sifter{Reduced: r, solve: solve, in: make([]bool, len(r.Input)), drops: make([]uint8, len(r.Input))}
+	f := newSifter(r, solve, memory)
+	f.in, f.drops = make([]bool, len(r.Input)), make([]uint8, len(r.Input))
 	if memory != nil && r.Warm {
 		copy(f.in, memory.in)
 		f.banded = 3 * memory.passed
@@ -57,11 +71,12 @@ func Solve(r *presolve.Reduced, sample bool, memory *Memory, solve lp.CoreSolver
 		return end, err
 	}
 	for side, lines := range r.Lines {
-		whole := IsThin(r) && side != LongSide(r)
+		if !IsThin(r) || side == LongSide(r) {
+			f.list = r.Unrested(f.list[:0], lines)
+			lines = f.list
+		}
 		for _, v := range lines {
-			if whole || r.Moves(v) || r.Linear(v) {
-				f.in[v] = true
-			}
+			f.in[v] = true
 		}
 	}
 	if !r.Warm && sample {
@@ -110,20 +125,25 @@ func IsThin(r *presolve.Reduced) bool {
 	return len(r.Lines[long]) >= ratio*len(r.Lines[1-long])
 }
 
-// divide sorts the lines into the working set and the rest.
+// divide sorts the lines into the working set and the rest, which mostly comes in long runs.
 func (f *sifter) divide() {
 	for side, lines := range f.Lines {
-		in, inside, count := f.in, slices.Grow(f.working[side][:0], len(lines))[:len(lines)], 0
-		outside := slices.Grow(f.outside[side][:0], len(lines))[:len(lines)]
-		for k, v := range lines {
-			inside[count], outside[k-count] = v, v
-			var joins int // which needs no branch
-			if in[v] {
-				joins = 1
+		working, outside := f.working[side][:0], slices.Grow(f.outside[side][:0], len(lines))
+		for len(lines) > 0 {
+			if v := lines[0]; f.in[v] {
+				working, lines = append(working, v), lines[1:]
+				continue
 			}
-			count += joins
+			count := len(lines)
+			if skip := slices.Index(f.in[lines[0]:], true); skip >= 0 {
+				next := lines[0] + int32(skip)
+				if count = min(skip, count); lines[count-1] >= next { // some are removed
+					count, _ = slices.BinarySearch(lines[:count], next)
+				}
+			}
+			outside, lines = append(outside, lines[:count]...), lines[count:]
 		}
-		f.working[side], f.outside[side] = inside[:count], outside[:len(lines)-count]
+		f.working[side], f.outside[side] = working, outside
 	}
 }
 

@@ -28,10 +28,15 @@ func (m *Matrix) Col(j int) []float64 { return m.Data[j*m.Stride:][:Padded(m.Row
 
 // Aligned returns n zeros that start on a cache line.
 func Aligned(n int) []float64 {
+	data := Reserved(n)
+	memory.Prepare(data)
+	return data
+}
+
+// Reserved is Aligned for storage of which much may never be used.
+func Reserved(n int) []float64 {
 	const line = 64
 	data := memory.Make[float64](n + line/8)
 	skip := int(-uintptr(unsafe.Pointer(&data[0])) % line / 8)
-	data = data[skip : skip+n : skip+n]
-	memory.AdviseHugePages(data)
-	return data
+	return data[skip : skip+n : skip+n]
 }
