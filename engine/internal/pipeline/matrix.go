@@ -18,10 +18,10 @@ func (s *Session) replaceColumn(j int, entries []float64) {
 	if r := kept.reduced; r != nil && (!r.A.Shares(&s.a) || !r.Replace(j)) {
 		s.dropPresolved()
 	}
-	if s.sets.Admit(int32(j)); s.byRows != nil && s.a.IsDense() {
-		s.byRows.Dense().SetRow(j, entries)
-	} else {
+	if s.sets.Admit(int32(j)); !s.a.IsDense() {
 		s.byRows, s.past.ByColumns = nil, 0
+	} else if s.byRows != nil {
+		s.byRows.Dense().SetRow(j, entries)
 	}
 	if s.replaced = append(s.replaced, int32(j)); len(s.replaced) > s.a.Cols {
 		s.noteReplaced()

@@ -143,11 +143,13 @@ func (r *run) count(iterations int, method lp.Method, rule lp.Rule) {
 	r.result.Iterations += iterations
 }
 
-func (r *run) solveSmall(_ plan.Plan, core *lp.Core) (model.Solution, error) {
+func (r *run) solveSmall(p plan.Plan, core *lp.Core) (model.Solution, error) {
 	one := stack.SolveOne(r.ctx, core.Whole(), r.opts.tolerances())
 	if one == nil || one.Iterations > r.opts.Iterations {
 		return model.Solution{}, lp.Declined
 	}
+	cost, _ := p.Cost(core)
+	r.attempt.spent += cost.Setup + cost.Pivot*float64(one.Iterations)
 	r.count(one.Iterations, one.Method, lp.SteepestEdge)
 	return one.Solution, nil
 }
