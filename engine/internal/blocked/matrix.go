@@ -213,6 +213,31 @@ func (m *Matrix) Begin(dst *Vector, side int, line int32, weight float64) {
 	}
 }
 
+// AddLines adds to dst some lines of a side, each times its weight. Where they would mark much of it, it marks all.
+func (m *Matrix) AddLines(dst *Vector, side int, lines []int32, weights []float64) {
+	rest, length := &m.Rest[side], m.Size[1-side]
+	full := len(lines)*len(rest.Index) > length*m.Size[side]/2
+	if full {
+		dst.Mark(0, length)
+	}
+	for _, line := range lines {
+		weight := weights[line]
+		if !full {
+			m.Begin(dst, side, line, -weight)
+			continue
+		}
+		x := dst.X
+		index, values := rest.Line(line)
+		for k, i := range index {
+			x[i] += weight * values[k]
+		}
+		for _, in := range m.Members(side, line) {
+			m.Blocks[in.Block].weigh(side, in.Place, weight)
+		}
+	}
+	m.Finish(dst, side)
+}
+
 // Finish completes the calls of Begin, which are for different lines of one side.
 func (m *Matrix) Finish(dst *Vector, side int) {
 	for _, b := range m.Blocks {

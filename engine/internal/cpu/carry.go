@@ -153,6 +153,11 @@ func (t *tableau) extend(side, first int, in *inA, stopped func() bool) bool {
 	if first == t.length(side) {
 		return true
 	}
+	const few = 3 // lines, whose passes over Y cost less than to copy it into terms
+	if t.length(side)-first <= few {
+		t.extendEach(side, first, in)
+		return true
+	}
 	for at, v := range t.positions[side][:first] {
 		own, offset, factor := t.lineInA(v)
 		if own == side {
@@ -170,6 +175,23 @@ func (t *tableau) extend(side, first int, in *inA, stopped func() bool) bool {
 	}
 	t.y.foldFrom(t.folder, t.axes[side], first)
 	return true
+}
+
+// extendEach is extend by one product for each line.
+func (t *tableau) extendEach(side, first int, in *inA) {
+	weights, list, axis := make([]float64, t.length(side)), []int32(nil), t.axes[1-side]
+	for k := first; k < t.length(side); k++ {
+		entries := t.model.A.Data[in.offsets[side][k]:]
+		for at, v := range t.positions[side][:first] {
+			if own, offset, factor := t.lineInA(v); own != side {
+				weights[at] = [...]float64{Columns: -factor, Rows: factor}[side] * entries[offset] * in.factors[side][k]
+			}
+		}
+		line := t.y.storedLine(axis, k)
+		list = nonzeros(list, weights)
+		t.y.subtractLines(line, axis, weights, list)
+		t.y.store(axis, k, line)
+	}
 }
 
 // isAccurate reports whether Y meets the rows about as well as a fresh one would, at a random point.

@@ -64,6 +64,17 @@ func gather(dst, src []float64, stride int) {
 	}
 }
 
+// store sets a line while there are no terms.
+func (y *delayed) store(axis, at int, line []float64) {
+	if m := &y.stored; axis == down {
+		copy(m.Col(at), line)
+	} else {
+		for j, x := range line[:m.Cols] {
+			m.Data[j*m.Stride+at] = x
+		}
+	}
+}
+
 // erase zeroes a line.
 func (y *delayed) erase(axis, at int) {
 	if m := &y.stored; axis == down {

@@ -29,6 +29,7 @@ type Engine struct {
 	states             []lp.State
 	byVariable         []float64 // scratch
 	refined            int       // the rounds that the basic values have had, if nothing has moved since
+	placed             bool      // the sides have the working bounds and the states of their variables
 	probe              []float64 // a vector in the null space of [A I], by variable
 
 	y          Algebra
@@ -107,7 +108,7 @@ func (e *Engine) Load(m *lp.Model, kept lp.Kept) (gramLimit int, err error) {
 	e.arena.Reset()
 	e.model, e.states, e.stale = m, m.SlackBasis(), true
 	e.cost, e.lower, e.upper = e.arena.Take(rows+cols), e.arena.Take(rows+cols), e.arena.Take(rows+cols)
-	e.byVariable, e.refined = e.arena.Take(rows+cols), 0
+	e.byVariable, e.refined, e.placed = e.arena.Take(rows+cols), 0, false
 	e.rows, e.cols, e.gram = newSide(&e.arena, rows, Rows), newSide(&e.arena, cols, Columns), gram{}
 	e.positions = Positions{Columns: e.cols.variable, Rows: e.rows.variable}
 	e.positions.slack()
@@ -121,7 +122,7 @@ func (e *Engine) Load(m *lp.Model, kept lp.Kept) (gramLimit int, err error) {
 // Refresh implements driver.Engine.
 func (e *Engine) Refresh() (repaired int, err error) {
 	var before lp.Point
-	if e.slow() {
+	if e.placed = false; e.slow() {
 		before, _ = e.Fetch()
 	}
 	if repaired, err = e.y.Refresh(e.states, e.stopped); errors.Is(err, driver.ErrStopped) {
@@ -158,7 +159,7 @@ func (e *Engine) Amend([]int) {}
 // SetBasis implements driver.Engine.
 func (e *Engine) SetBasis(states []lp.State) {
 	copy(e.states, states)
-	e.refined = 0
+	e.refined, e.placed = 0, false
 }
 
 // Configure implements driver.Engine.

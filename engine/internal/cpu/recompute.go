@@ -6,6 +6,7 @@ import (
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 	"github.com/gpusimplex/gpusimplex/internal/number"
 )
 
@@ -129,9 +130,9 @@ func (e *Engine) Measure() (m driver.Measures, _ error) {
 
 // Fetch implements driver.Engine.
 func (e *Engine) Fetch() (lp.Point, error) {
-	duals := e.duals(make([]float64, len(e.states)))
+	duals := e.duals(memory.Floats.Take(len(e.states)))
 	return lp.Point{
-		States: slices.Clone(e.states), Values: e.values(make([]float64, len(e.states))), Duals: duals,
-		Prices: e.prices(make([]float64, e.model.A.Rows), duals),
+		States: slices.Clone(e.states), Values: e.values(memory.Floats.Take(len(e.states))), Duals: duals,
+		Prices: e.prices(memory.Floats.Take(e.model.A.Rows), duals),
 	}, nil
 }

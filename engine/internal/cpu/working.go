@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
@@ -12,6 +13,9 @@ var infinity = math.Inf(1)
 
 // SetBounds implements driver.Engine.
 func (e *Engine) SetBounds(which driver.Bounds) {
+	if which == driver.ModelBounds && e.placed && e.restoreFewBounds() {
+		return
+	}
 	copy(e.lower, e.model.Lower)
 	copy(e.upper, e.model.Upper)
 	switch which {
@@ -26,6 +30,37 @@ func (e *Engine) SetBounds(which driver.Bounds) {
 		e.lower[v], e.upper[v] = e.chosen.sign, e.chosen.sign
 	}
 	e.placeAll()
+}
+
+// restoreFewBounds gives the variables their bounds in the model, if few have others, and reports whether it did.
+func (e *Engine) restoreFewBounds() bool {
+	const few = 8 // searches for a variable's position, which cost as much as to place all
+	changed := differences(differences(make([]int32, 0, few+1), e.lower, e.model.Lower), e.upper, e.model.Upper)
+	if len(changed) > few {
+		return false
+	}
+	for _, v := range changed {
+		if e.lower[v], e.upper[v], e.refined = e.model.Lower[v], e.model.Upper[v], 0; e.states[v] == lp.Basic {
+			e.placeRow(slices.Index(e.rows.variable, v))
+		} else {
+			e.placeColumn(slices.Index(e.cols.variable, v))
+		}
+	}
+	return true
+}
+
+// differences appends the places at which two vectors differ, as far as the list has room.
+func differences(list []int32, a, b []float64) []int32 {
+	b = b[:len(a)]
+	for k, x := range a {
+		if x != b[k] {
+			if len(list) == cap(list) {
+				break
+			}
+			list = append(list, int32(k))
+		}
+	}
+	return list
 }
 
 func unitIfInfinite(bound float64) float64 {
@@ -59,7 +94,7 @@ func (e *Engine) SetCosts(which driver.Costs) {
 }
 
 func (e *Engine) placeAll() {
-	e.refined = 0
+	e.refined, e.placed = 0, !e.stale
 	for i := range e.rows.variable {
 		e.placeRow(i)
 	}

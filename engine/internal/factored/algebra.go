@@ -43,11 +43,29 @@ type algebra struct {
 	list      []int32
 }
 
-func (a *algebra) Load(m *lp.Model, _ lp.Kept, positions cpu.Positions) (window int) {
-	a.Basis, a.model, a.positions = NewBasis(m, blocked.New(m, a.team), a.memory), m, positions
+func (a *algebra) Load(m *lp.Model, kept lp.Kept, positions cpu.Positions) (window int) {
+	basis := NewBasis(m, blocked.New(m, a.team), a.memory)
+	if kept.Rows != nil && len(m.Copies)+len(a.model.Copies) == 0 && onlyAppends(kept, a.A.Size) {
+		basis.takeOver(a.Basis)
+	}
+	a.Basis, a.model, a.positions = basis, m, positions
 	a.sources, a.row = make([]int32, m.A.Cols), simd.Aligned(m.A.Cols)
 	a.sum, a.solution = blocked.NewVector(len(a.Leaving.X)), blocked.NewVector(m.A.Rows)
 	return 32
+}
+
+// onlyAppends reports whether a model is the last, of some size, with more columns after its own.
+func onlyAppends(kept lp.Kept, size [2]int) bool {
+	inPlace := func(places []int32) bool {
+		for k, old := range places {
+			if int(old) != k {
+				return false
+			}
+		}
+		return true
+	}
+	return len(kept.Rows) == size[rows] && len(kept.Cols) >= size[columns] && inPlace(kept.Rows) &&
+		inPlace(kept.Cols[:size[columns]])
 }
 
 func (a *algebra) Refresh(states []lp.State, stopped func() bool) (repaired int, err error) {

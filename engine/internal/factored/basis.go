@@ -4,6 +4,8 @@
 package factored
 
 import (
+	"slices"
+
 	"github.com/gpusimplex/gpusimplex/engine/internal/blocked"
 	"github.com/gpusimplex/gpusimplex/engine/internal/dense"
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
@@ -60,6 +62,26 @@ func NewBasis(m *lp.Model, a *blocked.Matrix, memory int64) *Basis {
 		b.Sources[v] = int32(source)
 	}
 	return b
+}
+
+// takeOver goes on with the factors of another basis, whose model had no copies and lacked only the last columns.
+func (b *Basis) takeOver(old *Basis) {
+	if !old.sound {
+		return
+	}
+	first, added := int32(old.A.Size[columns]), int32(b.A.Size[columns]-old.A.Size[columns])
+	b.factors, b.etas, b.sound, b.vouched = old.factors, old.etas, true, true
+	b.Variables, b.sourceAt, b.unitAt, b.pivotAt = old.Variables, old.sourceAt, old.unitAt, old.pivotAt
+	for _, numbers := range [][]int32{b.Variables, b.sourceAt} {
+		for at, v := range numbers {
+			if v >= first {
+				numbers[at] += added
+			}
+		}
+	}
+	f := &b.factors
+	f.a, f.pivotOf[columns] = b.A, append(f.pivotOf[columns], slices.Repeat([]int32{none}, int(added))...)
+	f.findPlaces(f.pivotOf)
 }
 
 // unit returns the row and the sign of a source that is a unit vector, or none.
@@ -247,12 +269,11 @@ func (b *Basis) price(dst *blocked.Vector, drop float64) {
 	side.Clear()
 	dst.Clear()
 	n, height := int32(b.A.Size[columns]), int32(len(b.Variables))
-	for _, i := range y.Collect(0) {
-		b.A.Begin(dst, rows, i, -y.X[i])
+	b.A.AddLines(dst, rows, y.Collect(0), y.X)
+	for _, i := range y.List {
 		dst.Add(n+i, y.X[i])
 		dst.Add(n+height+i, -y.X[i])
 	}
-	b.A.Finish(dst, rows)
 }
 
 // subtractRow takes a multiple of a row's entries in the factored columns from t, which is by pivot.

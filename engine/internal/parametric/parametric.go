@@ -17,6 +17,7 @@ import (
 	"github.com/gpusimplex/gpusimplex/engine/internal/scale"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // Direction is the rates at which the data move. A nil slice does not move, and nor does a bound that is missing.
@@ -119,8 +120,10 @@ func (t *Tracer) Turn(ctx context.Context, iterations int) (_ model.Status, pivo
 	}
 	if c.Status == model.Optimal {
 		if t.states = c.States; t.byCost {
+			memory.Floats.Give(&t.values, &t.rates, &c.Prices)
 			t.values, t.rates = c.Values, c.Duals
 		} else {
+			memory.Floats.Give(&t.duals, &t.rates, &c.Prices)
 			t.duals, t.rates = c.Duals, c.Values
 		}
 	}
@@ -144,32 +147,49 @@ func (t *Tracer) restoreBounds(c *driver.Candidate) (crossed bool) {
 
 // pose gives the model the bounds of the problem of directions. It reports false if they cross.
 func (t *Tracer) pose() bool {
-	m, inf := t.scaled, math.Inf(1)
-	t.changed = t.changed[:0]
+	if t.changed = t.changed[:0]; t.byCost {
+		t.holdPriced()
+		return true
+	}
+	return t.keepActive()
+}
+
+// holdPriced fixes each variable that has a reduced cost.
+func (t *Tracer) holdPriced() {
 	for v, x := range t.values {
-		lower, upper, state := t.lower[v], t.upper[v], t.states[v]
-		switch {
-		case t.byCost && state != lp.Basic && math.Abs(t.duals[v]) > t.tolerance:
+		lower, upper := t.lower[v], t.upper[v]
+		if state := t.states[v]; state != lp.Basic && math.Abs(t.duals[v]) > t.tolerance {
 			lower, upper = x, x
-		case t.byCost && state == lp.AtZero: // any bounds that it has are distant
-			lower, upper = -inf, inf
-		case !t.byCost:
-			below, above := x-lower-t.T*t.lowerRate[v], upper+t.T*t.upperRate[v]-x
-			if lower, upper = t.lowerRate[v], t.upperRate[v]; below > t.tolerance && (state != lp.AtLower || below == inf) {
-				lower = -inf
-			}
-			if above > t.tolerance && (state != lp.AtUpper || above == inf) {
-				upper = inf
-			}
+		} else if state == lp.AtZero { // any bounds that it has are distant
+			lower, upper = math.Inf(-1), math.Inf(1)
+		}
+		if m := t.scaled; lower != m.Lower[v] || upper != m.Upper[v] {
+			m.Lower[v], m.Upper[v], t.changed = lower, upper, append(t.changed, v)
+		}
+	}
+}
+
+// keepActive gives the active bounds their rates, and drops the others.
+func (t *Tracer) keepActive() bool {
+	count, inf, at, tolerance := len(t.values), math.Inf(1), t.T, t.tolerance
+	lowers, uppers, lowerRates, upperRates := t.lower[:count], t.upper[:count], t.lowerRate[:count], t.upperRate[:count]
+	states, posedLower, posedUpper := t.states[:count], t.scaled.Lower[:count], t.scaled.Upper[:count]
+	for v, x := range t.values {
+		lower, upper, state := lowerRates[v], upperRates[v], states[v]
+		if below := x - lowers[v] - at*lower; below > tolerance && (state != lp.AtLower || below == inf) {
+			lower = -inf
+		}
+		if above := uppers[v] + at*upper - x; above > tolerance && (state != lp.AtUpper || above == inf) {
+			upper = inf
 		}
 		if lower > upper {
 			return false
 		}
-		if lower != m.Lower[v] || upper != m.Upper[v] {
-			if state != lp.Basic && lower > -inf && upper < inf && !t.byCost {
+		if lower != posedLower[v] || upper != posedUpper[v] {
+			if state != lp.Basic && lower > -inf && upper < inf {
 				t.fresh = 0 // it may have to flip
 			}
-			m.Lower[v], m.Upper[v], t.changed = lower, upper, append(t.changed, v)
+			posedLower[v], posedUpper[v], t.changed = lower, upper, append(t.changed, v)
 		}
 	}
 	return true
@@ -192,13 +212,12 @@ func (t *Tracer) Advance(end float64) {
 			}
 		}
 	} else {
+		count, at := len(t.rates), t.T
+		values, lower, upper := t.values[:count], t.lower[:count], t.upper[:count]
+		lowerRate, upperRate := t.lowerRate[:count], t.upperRate[:count]
 		for v, rate := range t.rates {
-			if fall := t.lowerRate[v] - rate; fall > 0 {
-				limit(t.values[v]-t.lower[v]-t.T*t.lowerRate[v], fall)
-			}
-			if rise := rate - t.upperRate[v]; rise > 0 {
-				limit(t.upper[v]+t.T*t.upperRate[v]-t.values[v], rise)
-			}
+			limit(values[v]-lower[v]-at*lowerRate[v], lowerRate[v]-rate)
+			limit(upper[v]+at*upperRate[v]-values[v], rate-upperRate[v])
 		}
 	}
 	simd.Subtract(moving, t.rates, -step)
@@ -218,18 +237,20 @@ func (t *Tracer) Advance(end float64) {
 
 // Point writes the optimum in the user's units. Adding zero turns -0 into 0.
 func (t *Tracer) Point(x, duals []float64) {
-	m := t.scaled
-	for j := range x {
-		value := t.values[j]
-		if value < t.lower[j] || t.states[j] == lp.AtLower && value-t.lower[j] <= t.tolerance {
-			value = t.lower[j]
-		} else if value > t.upper[j] || t.states[j] == lp.AtUpper && t.upper[j]-value <= t.tolerance {
-			value = t.upper[j]
+	m, tolerance := t.scaled, t.tolerance
+	values, lower, upper := t.values[:len(x)], t.lower[:len(x)], t.upper[:len(x)]
+	states, factors := t.states[:len(x)], m.ColScale[:len(x)]
+	for j, value := range values {
+		if value < lower[j] || value-lower[j] <= tolerance && states[j] == lp.AtLower {
+			value = lower[j]
+		} else if value > upper[j] || upper[j]-value <= tolerance && states[j] == lp.AtUpper {
+			value = upper[j]
 		}
-		x[j] = value*m.ColScale[j] + 0
+		x[j] = value*factors[j] + 0
 	}
-	for i := range duals {
-		duals[i] = 0 - t.sense*t.duals[m.A.Cols+i]*m.RowScale[i]
+	rates, factors, sense := t.duals[m.A.Cols:][:len(duals)], m.RowScale[:len(duals)], t.sense
+	for i, rate := range rates {
+		duals[i] = 0 - sense*rate*factors[i]
 	}
 }
 

@@ -34,6 +34,7 @@ type path struct {
 	tracing  *run           // has the tracer's engine
 	tracer   *parametric.Tracer
 	verifier *certify.Verifier
+	team     *simd.Team // of the tracer and the verifier
 	byRows   *colmajor.Compact
 	piece    lp.Piece // the last, which ends where the path stands
 	spent    int      // iterations
@@ -54,6 +55,8 @@ func (s *Session) Path(ctx context.Context, d parametric.Direction, until float6
 	p.verifier = certify.New(s.opts.tolerances(), 1)
 	p.byRows = new(s.a.Transposed(s.opts.Threads))
 	p.tracing = &run{Session: s.sibling(), ctx: ctx, features: &plan.Features{}, result: &Result{}}
+	p.team, p.tracing.opts.Threads = simd.NewTeam(min(2, s.opts.Threads)), max(1, s.opts.Threads-1)
+	defer p.team.Close()
 	for k := range p.piece.X {
 		p.piece.X[k], p.piece.Duals[k] = make([]float64, s.a.Cols), make([]float64, s.a.Rows)
 	}
@@ -284,29 +287,46 @@ func (p *path) startTracer() error {
 	return nil
 }
 
-// traceOn yields pieces until the path is done, or one does not verify.
+// traceOn yields pieces until the path is done, or one does not verify. Each is verified while the tracer turns.
 func (p *path) traceOn(answer *model.Solution) (done bool, _ error) {
-	for t, piece := p.tracer, &p.piece; ; answer = nil {
-		status, pivots, err := t.Turn(p.ctx, p.tracing.opts.Iterations-p.spent)
-		if p.spent += pivots; err != nil {
-			return false, err
-		}
-		if status != model.Optimal {
-			return p.finish(status, answer)
-		}
+	t, piece := p.tracer, &p.piece
+	status, err := p.turn()
+	for ; err == nil && status == model.Optimal; answer = nil {
 		before := piece.Objective[1]
 		t.Point(piece.X[0], piece.Duals[0])
 		piece.Objective[0] = p.objective(piece.X[0])
 		t.Advance(p.until)
 		t.Point(piece.X[1], piece.Duals[1])
-		p.moveTo(t.T)
-		if piece.Objective[1] = p.objective(piece.X[1]); !p.holds(before, t.T-piece.To) {
-			return false, nil
+		end, holds := t.T, false
+		p.team.Both(func() {
+			if end < p.until {
+				status, err = p.turn()
+			}
+		}, func() {
+			p.moveTo(end)
+			piece.Objective[1] = p.objective(piece.X[1])
+			holds = p.holds(before, end-piece.To)
+		})
+		if !holds {
+			if _, failed := errors.AsType[lp.Failure](err); failed {
+				err = nil // it will be met again if it is real
+			}
+			return false, err
 		}
-		if err := p.emit(t.T, model.Optimal); err != nil || t.T == p.until {
+		if err := p.emit(end, model.Optimal); err != nil || end == p.until {
 			return true, err
 		}
 	}
+	if err != nil {
+		return false, err
+	}
+	return p.finish(status, answer)
+}
+
+func (p *path) turn() (model.Status, error) {
+	status, pivots, err := p.tracer.Turn(p.ctx, p.tracing.opts.Iterations-p.spent)
+	p.spent += pivots
+	return status, err
 }
 
 func (p *path) objective(x []float64) float64 {

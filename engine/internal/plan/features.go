@@ -76,7 +76,7 @@ func (p *Past) Note(route Route, warm bool, pivots int, spent float64) {
 
 // NotePresolve notes that presolve has run, and whether from a basis.
 func (p *Past) NotePresolve(warm bool) {
-	const most = 64
+	const most = 1 << 10
 	if warm && p.Unpresolved > 0 && p.Last.Form == Original {
 		p.Patience = min(2*p.Patience+3, most)
 	}

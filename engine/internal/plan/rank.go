@@ -2,7 +2,6 @@ package plan
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -80,7 +79,7 @@ func (p *Plan) take(candidates []candidate) bool {
 		}
 	}
 	if rival != nil {
-		p.Reason += fmt.Sprintf(", against %s for %s", duration(rival.seconds()), rival.Route)
+		p.Reason += ", against " + duration(rival.seconds()) + " for " + rival.String()
 	}
 	return true
 }

@@ -142,3 +142,20 @@ func (t *Team) Each(count, parts int, do func(part, first, end int)) {
 type jobFunc func(part int)
 
 func (f jobFunc) Do(part, _ int) { f(part) }
+
+// Both does two things, at once if a helper is ready. The caller keeps to the first and the helper to the second, so
+// that in a series each finds its data in its own cache.
+func (t *Team) Both(first, second func()) { t.Run(&pair{work: [2]func(){first, second}}, 2) }
+
+type pair struct {
+	work    [2]func()
+	claimed [2]atomic.Bool
+}
+
+func (p *pair) Do(_, member int) {
+	k := min(member, 1)
+	if p.claimed[k].Swap(true) {
+		k = 1 - k
+	}
+	p.work[k]()
+}
