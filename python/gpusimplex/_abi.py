@@ -55,6 +55,15 @@ class Matrix(Sized):
 
 
 Matrix._fields_ = fields((c_int64, "rows by_rows"), (c_void_p, "values starts indices"), (POINTER(Matrix), "below"))
+MATRIX_SIZE = sizeof(Matrix)
+
+
+class FrozenMatrix(Structure):
+    """A Matrix whose arrays are bytes."""
+
+    _fields_ = fields(
+        (c_size_t, "size"), (c_int64, "rows by_rows"), (c_char_p, "values starts indices"), (c_void_p, "below")
+    )
 
 
 class Problem(Sized):
@@ -154,8 +163,8 @@ FUNCTIONS: dict[str, list[Any]] = {
     "solver_set_row_bounds": [c_uint64, c_int64, c_void_p, c_void_p],
     "solver_add_row": [c_uint64, c_void_p, c_double, c_double],
     "solver_add_column": [c_uint64, c_double, c_void_p, c_double, c_double],
-    "solver_add_rows": [c_uint64, POINTER(Matrix), c_void_p, c_void_p],
-    "solver_add_columns": [c_uint64, c_int64, c_void_p, POINTER(Matrix), c_void_p, c_void_p],
+    "solver_add_rows": [c_uint64, c_void_p, c_void_p, c_void_p],
+    "solver_add_columns": [c_uint64, c_int64, c_void_p, c_void_p, c_void_p, c_void_p],
     "solver_delete_rows": [c_uint64, c_int64, c_void_p],
     "solver_delete_columns": [c_uint64, c_int64, c_void_p],
     "solver_set_row": [c_uint64, c_int64, c_int64, c_void_p, c_void_p],

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from . import _abi
 
 Floats = NDArray[np.float64]
-FLOAT = np.dtype(np.float64)
-SORTED = 1 << 14  # entries, which NumPy sorts sooner than SciPy converts their matrix
+FLOAT, POSITION = np.dtype(np.float64), np.dtype(np.int64)
 FEW = 32  # indices, which Python checks sooner than NumPy does
 
 
@@ -41,28 +40,43 @@ def pick(index: Any, count: int, unit: str) -> NDArray[np.int64]:
     if isinstance(index, slice):
         return np.arange(*index.indices(count), dtype=np.int64)
     given = np.asarray(index)
+    picked = given if given.dtype is POSITION and given.ndim == 1 else positions(index, given, count, unit)
+    if len(picked) <= FEW:
+        ends = picked.tolist()
+        inside = not ends or min(ends) >= 0 and max(ends) < count
+    else:
+        inside = picked.view(np.uint64).max() < count  # so that a negative number is too large
+    if inside:
+        return picked
+    for k in int(given.min()), int(given.max()):
+        if not -count <= k < count:
+            raise IndexError(f"there is no {unit} {k}: the model has {count}")
+    return picked % count
+
+
+def positions(index: Any, given: NDArray[Any], count: int, unit: str) -> NDArray[np.int64]:
+    """Returns the numbers in an index of any kind, which may be negative or too large."""
     if given.dtype.kind == "b" and given.shape == (count,):
         return packed(np.flatnonzero(given), np.int64)
     if given.dtype.kind == "b" and given.ndim:
         raise IndexError(f"the mask has shape {given.shape}, and there are {count} {unit}s")
     if index is Ellipsis:
         return np.arange(count, dtype=np.int64)
-    if given.size == 0:
-        return np.empty(0, np.int64)
-    if given.dtype.kind not in "iub":
+    if given.size and given.dtype.kind not in "iub":
         raise IndexError(f"{unit}s are picked by whole numbers, a slice or a mask, not by {index!r}")
-    picked = given.astype(np.int64, order="C").ravel()
-    unsigned = picked.view(np.uint64)  # so that a negative number is too large
-    if (max(unsigned.tolist()) if len(picked) <= FEW else unsigned.max()) >= count:
-        for k in int(given.min()), int(given.max()):
-            if not -count <= k < count:
-                raise IndexError(f"there is no {unit} {k}: the model has {count}")
-        picked %= count
-    return picked
+    return given.astype(np.int64, order="C").ravel()
 
 
 def is_sparse(matrix: Any) -> bool:
     return hasattr(matrix, "tocsc")
+
+
+def stored(matrix: Any, lines: int) -> int:
+    """Returns the number of entries of a matrix with so many compressed rows or columns."""
+    starts = matrix.indptr
+    if starts.shape != (lines + 1,) or not 0 <= (count := starts.item(-1)) <= min(len(matrix.data), len(matrix.indices)):
+        raise ValueError("the indptr of a sparse matrix does not fit its shape and its data")
+    return int(count)
 
 
 @dataclass
@@ -92,28 +106,10 @@ class Block:
         if getattr(matrix, "format", None) not in ("csc", "csr"):
             matrix = matrix.tocsc()
         by_rows, starts = matrix.format == "csr", packed(matrix.indptr, np.int64)
-        lines = matrix.shape[0 if by_rows else 1]
-        if starts.shape != (lines + 1,) or not 0 <= starts[-1] <= min(len(matrix.data), len(matrix.indices)):
-            raise ValueError("the indptr of a sparse matrix does not fit its shape and its data")
-        count = starts[-1]
+        count = stored(matrix, matrix.shape[0 if by_rows else 1])
         return Block(
             matrix.shape, by_rows, packed(matrix.data[:count]), starts, packed(matrix.indices[:count], np.int32)
         )
-
-    @staticmethod
-    def copy_of(matrix: Any, by_rows: bool) -> "Block":
-        """Is `of` with arrays of its own. Entries that come in no order are sorted by the rows, or by the columns."""
-        if getattr(matrix, "format", None) != "coo" or len(matrix.shape) != 2:
-            return Block.of(matrix).copy()
-        if len(matrix.data) > SORTED:
-            return Block.of_sparse(matrix.tocsr() if by_rows else matrix.tocsc())
-        lines, across = (matrix.row, matrix.col) if by_rows else (matrix.col, matrix.row)
-        order = lines.argsort(kind="stable")
-        starts = lines.take(order).searchsorted(np.arange(matrix.shape[0 if by_rows else 1] + 1, dtype=lines.dtype))
-        if starts[0] != 0 or not starts[-1] == len(lines) == len(across) == len(matrix.data):
-            raise ValueError("the coordinates of a sparse matrix do not fit its shape and its data")
-        values, indices = packed(matrix.data.take(order)), packed(across.take(order), np.int32)
-        return Block(matrix.shape, by_rows, values, packed(starts, np.int64), indices)
 
     @property
     def nbytes(self) -> int:

@@ -44,11 +44,20 @@ class Handle:
         return Handle(call, model, options, basis, record.edits[count:])
 
     def send(self, call: Call, function: str, *arguments: Any) -> None:
-        raw = [_abi.address(a) if type(a) is np.ndarray else chain([a]) if type(a) is Block else a for a in arguments]
+        raw = [a if type(a) is bytes or type(a) is int else passed(a) for a in arguments]
         call("solver_" + function, self.number, *raw)
 
     def model(self, call: Call) -> Model:
         return take_problem(call, Model.copied, "solver_problem", self.number)
+
+
+def passed(argument: Any) -> Any:
+    """Returns what ctypes takes for an argument. Older pickles have a Block where newer ones have a tuple."""
+    if type(argument) is tuple:
+        return ctypes.byref(_abi.FrozenMatrix(_abi.MATRIX_SIZE, *argument))
+    if type(argument) is np.ndarray:
+        return _abi.address(argument)
+    return chain([argument]) if type(argument) is Block else argument
 
 
 def release(library: Library, number: int) -> None:

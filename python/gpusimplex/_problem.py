@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -130,11 +130,10 @@ class Model:
 
     @staticmethod
     def copy_of(problem: Problem) -> "Model":
-        """Is `of` with arrays of its own."""
-        if not isinstance(problem, Problem) or problem.A is None:
-            return copy.deepcopy(Model.of(problem))
-        model = Model.of(replace(problem, A=Block.copy_of(problem.A, by_rows=False)))
-        return copy.deepcopy(model, {id(model.blocks): model.blocks})
+        """Is `of` with arrays of its own. A matrix of coordinates has them once it is converted."""
+        model = Model.of(problem)
+        own = {id(model.blocks): model.blocks} if getattr(problem.A, "format", None) == "coo" else {}
+        return copy.deepcopy(model, own)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -18,7 +18,7 @@ SLACK = 1 << 16  # bytes of edits that any model may have, so that a tiny one is
 
 
 class Edit(NamedTuple):
-    """A call of the library. Nothing else holds its arrays."""
+    """A call of the library. Its arrays are bytes, or else nothing else holds them."""
 
     function: str
     arguments: tuple[Any, ...]
@@ -71,7 +71,15 @@ class Record:
 
 
 def weight(edit: Edit) -> int:
-    return OVERHEAD + sum([getattr(argument, "nbytes", 0) for argument in edit.arguments])
+    total = OVERHEAD
+    for argument in edit.arguments:
+        if type(argument) is bytes:
+            total += len(argument)
+        elif type(argument) is tuple:
+            total += len(argument[2]) + len(argument[3] or b"") + len(argument[4] or b"")
+        elif type(argument) is not int:
+            total += getattr(argument, "nbytes", 0)
+    return total
 
 
 def upgraded(

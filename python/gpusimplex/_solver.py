@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Block, Floats, is_sparse, packed, pick, spread
+from ._arrays import FLOAT, Floats, is_sparse, pick, spread
 from ._call import POLL, Call, run
+from ._frozen import INDEX, as_bytes, frozen
 from ._handle import Handle
 from ._library import Library, library
 from ._options import parse
@@ -121,7 +122,8 @@ class Solver:
 
         def edit(*shape: int) -> Edit:
             at = pick(columns, shape[1], "column")
-            return Edit("set_costs", (len(at), at, spread("cost", cost, len(at), "columns to change").copy()), shape)
+            costs = spread("cost", cost, len(at), "columns to change")
+            return Edit("set_costs", (len(at), at.tobytes(), costs.tobytes()), shape)
 
         self._edit(edit)
 
@@ -145,7 +147,7 @@ class Solver:
         """Adds a row with a coefficient for each column, and returns its index."""
 
         def edit(m: int, n: int) -> Edit:
-            row = spread("the row", coefficients, n, "columns").copy()
+            row = spread("the row", coefficients, n, "columns").tobytes()
             return Edit("add_row", (row, *pair(lower, upper)), (m + 1, n))
 
         return self._edit(edit)[0] - 1
@@ -156,7 +158,7 @@ class Solver:
         """Adds a column with a coefficient for each row, and returns its index."""
 
         def edit(m: int, n: int) -> Edit:
-            column = spread("the column", coefficients, m, "rows").copy()
+            column = spread("the column", coefficients, m, "rows").tobytes()
             return Edit("add_column", (float(cost), column, *pair(lower, upper)), (m, n + 1))
 
         return self._edit(edit)[1] - 1
@@ -165,10 +167,10 @@ class Solver:
         """Adds the rows of an array or a sparse matrix after the last. The bounds are given as in a `Problem`."""
 
         def edit(m: int, n: int) -> Edit:
-            block = Block.copy_of(a, by_rows=True)
-            if len(block.shape) != 2 or block.shape[1] != n:
-                raise ValueError(f"the new rows have shape {block.shape}, and there are {n} columns")
-            count = block.shape[0]
+            shape, block = frozen(a, by_rows=True)
+            if len(shape) != 2 or shape[1] != n:
+                raise ValueError(f"the new rows have shape {shape}, and there are {n} columns")
+            count = shape[0]
             return Edit("add_rows", (block, *bounds(lower, upper, count, "new rows")), (m + count, n))
 
         self._edit(edit)
@@ -179,11 +181,11 @@ class Solver:
         """Adds the columns of an array or a sparse matrix after the last. One cost or bound may stand for all."""
 
         def edit(m: int, n: int) -> Edit:
-            block = Block.copy_of(a, by_rows=False)
-            if len(block.shape) != 2 or block.shape[0] != m:
-                raise ValueError(f"the new columns have shape {block.shape}, and there are {m} rows")
-            count = block.shape[1]
-            costs = spread("cost", cost, count, "new columns").copy()
+            shape, block = frozen(a, by_rows=False)
+            if len(shape) != 2 or shape[0] != m:
+                raise ValueError(f"the new columns have shape {shape}, and there are {m} rows")
+            count = shape[1]
+            costs = spread("cost", cost, count, "new columns").tobytes()
             arguments = count, costs, block, *bounds(lower, upper, count, "new columns")
             return Edit("add_columns", arguments, (m, n + count))
 
@@ -194,7 +196,7 @@ class Solver:
 
         def edit(m: int, n: int) -> Edit:
             gone = pick(index, m, "row")
-            return Edit("delete_rows", (len(gone), gone), (m - len(set(gone.tolist())), n))
+            return Edit("delete_rows", (len(gone), gone.tobytes()), (m - len(set(gone.tolist())), n))
 
         self._edit(edit)
 
@@ -203,7 +205,7 @@ class Solver:
 
         def edit(m: int, n: int) -> Edit:
             gone = pick(index, n, "column")
-            return Edit("delete_columns", (len(gone), gone), (m, n - len(set(gone.tolist()))))
+            return Edit("delete_columns", (len(gone), gone.tobytes()), (m, n - len(set(gone.tolist()))))
 
         self._edit(edit)
 
@@ -276,15 +278,15 @@ def pair(lower: float | None, upper: float | None) -> tuple[float, float]:
     return -np.inf if lower is None else float(lower), np.inf if upper is None else float(upper)
 
 
-def bounds(lower: Any, upper: Any, count: int, unit: str) -> tuple[Floats, Floats]:
-    return spread("lower", lower, count, unit, -np.inf).copy(), spread("upper", upper, count, unit, np.inf).copy()
+def bounds(lower: Any, upper: Any, count: int, unit: str) -> tuple[bytes, bytes]:
+    lowers, uppers = spread("lower", lower, count, unit, -math.inf), spread("upper", upper, count, unit, math.inf)
+    return lowers.tobytes(), uppers.tobytes()
 
 
 def new_bounds(index: Index, count: int, unit: str, lower: Any, upper: Any) -> tuple[Any, ...]:
-    at = pick(index, count, unit)
-    pairs = np.empty((len(at), 2))
-    pairs[:, 0], pairs[:, 1] = bounds(lower, upper, len(at), f"{unit}s to change")
-    return len(at), at, pairs
+    at, unit = pick(index, count, unit), f"{unit}s to change"
+    pairs = spread("lower", lower, len(at), unit, -math.inf), spread("upper", upper, len(at), unit, math.inf)
+    return len(at), at.tobytes(), np.array(pairs).tobytes("F")
 
 
 def new_line(k: int, count: int, unit: str, entries: Any, length: int, across: str) -> tuple[Any, ...]:
@@ -294,9 +296,9 @@ def new_line(k: int, count: int, unit: str, entries: Any, length: int, across: s
     if not -count <= k < count:
         raise IndexError(f"there is no {unit} {k}: the model has {count}")
     if not is_sparse(entries):
-        return int(k) % count, length, None, spread(f"the {unit}", entries, length, across).copy()
+        return int(k) % count, length, None, spread(f"the {unit}", entries, length, across).tobytes()
     if entries.shape not in ((length,), (1, length), (length, 1)):
         raise ValueError(f"the {unit} has shape {entries.shape}, and there are {length} {across}")
     line = entries.tocoo()
     indices = line.col if entries.shape[-1] == length else line.row
-    return int(k) % count, len(indices), indices.astype(np.int32), packed(line.data).copy()
+    return int(k) % count, len(indices), as_bytes(indices, INDEX), as_bytes(line.data, FLOAT)
