@@ -269,7 +269,7 @@ func (c *Compact) Clone(threads int) Compact {
 	return out
 }
 
-// inShares calls do for ranges that together are from 0 to count, on as many threads as a copy of so many entries repays.
+// inShares calls do for ranges that make up 0 to count, on as many threads as a copy of so many entries repays.
 func inShares(threads, entries, count int, do func(first, end int)) {
 	const entriesPerThread = 1 << 17
 	parts := max(1, min(threads, entries/entriesPerThread))

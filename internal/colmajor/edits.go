@@ -125,7 +125,8 @@ func (e *Edits) Apply(c *Compact) (moved [2][]int32) {
 	return moved
 }
 
-// shape is Shape, with any contents, in the spare storage if that is of a like size. A matrix that keeps growing gets room to do so.
+// shape is Shape, with any contents, in the spare storage if that is of a like size. A matrix that keeps growing gets
+// room to do so.
 func (e *Edits) shape(rows int, counts []int) Compact {
 	c, values, indices := layOut(rows, counts)
 	c.values, c.indices = recycled(e.spare.values, values), recycled(e.spare.indices, indices)

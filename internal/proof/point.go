@@ -246,7 +246,8 @@ func (c *Checker) stated(what string, given []float64, first int, tolerance floa
 		}
 		return sums[k]
 	}
-	for k := nextApart(given, costs, sums, tolerance, 0); k < len(given); k = nextApart(given, costs, sums, tolerance, k+1) {
+	next := func(from int) int { return nextApart(given, costs, sums, tolerance, from) }
+	for k := next(0); k < len(given); k = next(k + 1) {
 		value := computed(k)
 		w.see(k, (math.Abs(given[k]-value)-(rounding+c.slip)*sizes[k])/atLeastOne(value))
 	}

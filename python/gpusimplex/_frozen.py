@@ -36,7 +36,13 @@ def frozen(matrix: Any, by_rows: bool) -> tuple[tuple[int, ...], Frozen]:
         parts = in_order(matrix, by_rows)
     else:
         return frozen(matrix.tocsr() if by_rows else matrix.tocsc(), by_rows)
-    return shape, (shape[0], by_rows, as_bytes(parts[0], FLOAT), as_bytes(parts[1], POSITION), as_bytes(parts[2], INDEX))
+    return shape, (
+        shape[0],
+        by_rows,
+        as_bytes(parts[0], FLOAT),
+        as_bytes(parts[1], POSITION),
+        as_bytes(parts[2], INDEX),
+    )
 
 
 def in_order(matrix: Any, by_rows: bool) -> tuple[Any, Any, Any]:

@@ -24,7 +24,8 @@ const (
 
 // MayBeDistant reports whether the bounds of a line could make DistantBound finite.
 func MayBeDistant(lower, upper float64) bool {
-	return lower < upper && (-lower >= leastBlanket && number.Finite(lower) || upper >= leastBlanket && number.Finite(upper))
+	return lower < upper &&
+		(-lower >= leastBlanket && number.Finite(lower) || upper >= leastBlanket && number.Finite(upper))
 }
 
 // DistantBound returns the size from which the bounds that leave room around zero are left out. They must be larger

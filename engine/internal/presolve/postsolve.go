@@ -56,7 +56,8 @@ func (r *Reduced) solution(status model.Status) model.Solution {
 	return s
 }
 
-// finishColumns turns the inputs and outputs of some columns into values and reduced costs. Adding zero turns -0 into 0.
+// finishColumns turns the inputs and outputs of some columns into values and reduced costs. Adding zero turns -0
+// into 0.
 func (r *Reduced) finishColumns(s *model.Solution, pieces []int32, first, end int) {
 	p, sense, infeasible := r.problem, r.sense, s.Status == model.Infeasible
 	feasible := s.Status == model.Optimal || s.Status == model.Unbounded

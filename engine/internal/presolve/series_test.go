@@ -24,7 +24,9 @@ func matrixOf(p *model.Problem) colmajor.Compact {
 }
 
 // solveVerified solves a problem through its reductions. No retry stands behind them, so a wrong one fails the test.
-func solveVerified(t *testing.T, r *presolve.Reduced, p *model.Problem, basis *model.Basis, where ...any) model.Solution {
+func solveVerified(
+	t *testing.T, r *presolve.Reduced, p *model.Problem, basis *model.Basis, where ...any,
+) model.Solution {
 	t.Helper()
 	r.Series = true
 	solution, err := r.Run(t.Context(), basis, basis != nil, func() (presolve.Ending, error) {
