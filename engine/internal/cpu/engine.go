@@ -7,7 +7,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/driver"
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
@@ -28,7 +27,6 @@ type Engine struct {
 	cost, lower, upper []float64 // the working ones, by variable
 	states             []lp.State
 	byVariable         []float64 // scratch
-	refined            int       // the rounds that the basic values have had, if nothing has moved since
 	placed             bool      // the sides have the working bounds and the states of their variables
 	probe              []float64 // a vector in the null space of [A I], by variable
 
@@ -52,7 +50,7 @@ type Engine struct {
 	trace       []lp.Pivot
 	breakpoints []breakpoint
 	passed      []int32
-	pricingTime time.Duration
+	pricing     stopwatch
 }
 
 // side holds what belongs to the rows of Y, or to its columns, by position. The rows carry the basic values within
@@ -64,6 +62,8 @@ type side struct {
 	variable []int32
 	weight   []float64
 	probe    []float64
+	refined  int  // the rounds that the values have had, of which pivots leave one, and a change of the data none
+	pivoted  bool // since the last round
 
 	scratch []float64
 	moves   []float64 // zero between pivots
@@ -108,7 +108,7 @@ func (e *Engine) Load(m *lp.Model, kept lp.Kept) (gramLimit int, err error) {
 	e.arena.Reset()
 	e.model, e.states, e.stale = m, m.SlackBasis(), true
 	e.cost, e.lower, e.upper = e.arena.Take(rows+cols), e.arena.Take(rows+cols), e.arena.Take(rows+cols)
-	e.byVariable, e.refined, e.placed = e.arena.Take(rows+cols), 0, false
+	e.byVariable, e.placed = e.arena.Take(rows+cols), false
 	e.rows, e.cols, e.gram = newSide(&e.arena, rows, Rows), newSide(&e.arena, cols, Columns), gram{}
 	e.positions = Positions{Columns: e.cols.variable, Rows: e.rows.variable}
 	e.positions.slack()
@@ -122,7 +122,7 @@ func (e *Engine) Load(m *lp.Model, kept lp.Kept) (gramLimit int, err error) {
 // Refresh implements driver.Engine.
 func (e *Engine) Refresh() (repaired int, err error) {
 	var before lp.Point
-	if e.placed = false; e.slow() {
+	if e.placed, e.cols.refined = false, 0; e.slow() {
 		before, _ = e.Fetch()
 	}
 	if repaired, err = e.y.Refresh(e.states, e.stopped); errors.Is(err, driver.ErrStopped) {
@@ -159,7 +159,7 @@ func (e *Engine) Amend([]int) {}
 // SetBasis implements driver.Engine.
 func (e *Engine) SetBasis(states []lp.State) {
 	copy(e.states, states)
-	e.refined, e.placed = 0, false
+	e.rows.refined, e.cols.refined, e.placed = 0, 0, false
 }
 
 // Configure implements driver.Engine.
@@ -182,8 +182,8 @@ func (e *Engine) tolerance(s *side) float64 {
 
 // Account implements driver.Engine. It ends a solve, so the threads rest.
 func (e *Engine) Account() driver.Account {
-	spent := driver.Account{PricingTime: e.pricingTime}
-	e.pricingTime = 0
+	spent := driver.Account{PricingTime: e.pricing.total}
+	e.pricing = stopwatch{}
 	e.team.Rest()
 	return spent
 }

@@ -18,11 +18,14 @@ type choice struct {
 
 // Run implements driver.Engine.
 func (e *Engine) Run() (driver.Report, error) {
-	e.report, e.refined = driver.Report{Trace: e.trace[:0]}, 0
+	e.report = driver.Report{Trace: e.trace[:0]}
+	primals, duals := min(e.rows.refined, 1), min(e.cols.refined, 1)
 	for e.report.Stop == driver.Running && e.report.Pivots < e.window && !e.stopped() {
 		e.report.Stop = e.iterate()
 	}
-	e.fold()
+	if e.fold(); e.report.Pivots > 0 {
+		e.rows.refined, e.cols.refined, e.rows.pivoted, e.cols.pivoted = primals, duals, true, true
+	}
 	if e.pricer != nil {
 		return e.report, e.pricer.Err()
 	}
@@ -186,6 +189,6 @@ func (e *Engine) fold() {
 	if e.y.Fold(); !e.stopped() {
 		started := time.Now()
 		e.gram.fold(v)
-		e.pricingTime += time.Since(started)
+		e.pricing.total += time.Since(started)
 	}
 }

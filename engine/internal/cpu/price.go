@@ -1,15 +1,14 @@
 package cpu
 
 import (
-	"time"
-
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 )
 
 // price chooses a position on the priced side whose value violates its interval, if there is one.
 func (e *Engine) price() (c choice, found bool) {
-	started := time.Now()
+	e.pricing.beginPivot()
+	e.pricing.start()
 	s := e.priced
 	if e.pricedOutside() {
 		if c.at = e.pricer.Price(View{e}); c.at >= 0 && e.settings.Trace {
@@ -21,7 +20,7 @@ func (e *Engine) price() (c choice, found bool) {
 	if c.sign = 1; c.at >= 0 && s.Value[c.at] > s.Upper[c.at] {
 		c.sign = -1
 	}
-	e.pricingTime += time.Since(started)
+	e.pricing.stop()
 	return c, c.at >= 0
 }
 

@@ -14,11 +14,9 @@ import (
 // basic ones.
 func (e *Engine) Primals(rounds int) {
 	cols, residual := int32(e.model.A.Cols), e.rows.scratch
-	for ; e.refines(e.refined, rounds); e.refined++ {
-		if e.refined == 0 {
-			clear(e.rows.Value)
-		}
+	for e.beginRound(&e.rows, rounds) {
 		e.y.Residual(residual, e.values(e.byVariable))
+		e.checkPivots(&e.rows, residual)
 		for i, v := range e.rows.variable {
 			if v >= cols {
 				e.rows.Value[i] += residual[v-cols]
@@ -33,18 +31,33 @@ func (e *Engine) Primals(rounds int) {
 	}
 }
 
-// refines reports whether a round of refinement is to be made.
-func (e *Engine) refines(round, rounds int) bool {
-	return round < rounds && !e.stale && (round == 0 || !e.stopped())
+// beginRound reports whether the values of a side are to have another round of refinement. The first is from zero. The
+// second may follow pivots, whose rounding would keep a value that belongs at zero from ever coming back there.
+func (e *Engine) beginRound(s *side, rounds int) bool {
+	if s.refined >= rounds || e.stale || s.refined > 0 && e.stopped() {
+		return false
+	}
+	if s.refined++; s.refined == 1 {
+		clear(s.Value)
+		s.pivoted = false
+	} else if s.pivoted {
+		simd.Scale(s.Value, 1, e.tolerance(s)/64)
+	}
+	return true
+}
+
+// checkPivots has the rounds begin again if the values that pivots left have errors that one round may not remove.
+func (e *Engine) checkPivots(s *side, errors []float64) {
+	if most := 64 * e.tolerance(s); s.pivoted && !(simd.Dot(errors, errors) <= most*most) {
+		s.refined = 0
+	}
+	s.pivoted = false
 }
 
 // Duals implements driver.Engine. Each round prices every column by A, and takes out what is left on the basic ones.
 func (e *Engine) Duals(rounds int) {
 	m := e.model
-	for round := 0; e.refines(round, rounds); round++ {
-		if round == 0 {
-			clear(e.cols.Value)
-		}
+	for e.beginRound(&e.cols, rounds) {
 		duals := e.duals(e.byVariable)
 		prices := e.prices(e.rows.scratch, duals)
 		copy(duals[:m.A.Cols], e.cost)
@@ -57,6 +70,7 @@ func (e *Engine) Duals(rounds int) {
 		for j, v := range e.cols.variable {
 			e.cols.Value[j] = duals[v]
 		}
+		e.checkPivots(&e.cols, e.rows.moves)
 		e.applyMoves(&e.rows, &e.cols)
 	}
 }

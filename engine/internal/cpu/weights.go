@@ -29,7 +29,7 @@ func (e *Engine) Weigh() {
 			}
 		}
 	}
-	e.pricingTime += time.Since(started)
+	e.pricing.total += time.Since(started)
 }
 
 // exchangeWeighted makes the exchange and updates the rule's weights. Edge j becomes itself less v[j] times the chosen
@@ -37,7 +37,7 @@ func (e *Engine) Weigh() {
 // "Steepest-edge simplex algorithms for linear programming" (1992), and for Devex those of Harris (1973).
 func (e *Engine) exchangeWeighted(r, q int, column, row []float64) {
 	at, weight := e.chosen.at, e.priced.weight
-	started := time.Now()
+	e.pricing.start()
 	var products []float64
 	exact := weight[at]
 	if e.keepsEdges() {
@@ -45,11 +45,11 @@ func (e *Engine) exchangeWeighted(r, q int, column, row []float64) {
 	} else if e.settings.Inverse {
 		e.revised.UpdateWeights(weight, r)
 	}
-	e.pricingTime += time.Since(started)
+	e.pricing.stop()
 
 	v := e.exchange(r, q)
 
-	started = time.Now()
+	e.pricing.start()
 	switch {
 	case e.keepsEdges():
 		if !(math.Abs(weight[at]-exact) <= driver.WeightError*exact) {
@@ -64,7 +64,7 @@ func (e *Engine) exchangeWeighted(r, q int, column, row []float64) {
 		weight[at] = 1
 		updateDevex(weight, v, exact)
 	}
-	e.pricingTime += time.Since(started)
+	e.pricing.stop()
 }
 
 // edgeProducts returns the product of every edge with the chosen one, and the exact weight of that.

@@ -40,7 +40,7 @@ func (e *Engine) restoreFewBounds() bool {
 		return false
 	}
 	for _, v := range changed {
-		if e.lower[v], e.upper[v], e.refined = e.model.Lower[v], e.model.Upper[v], 0; e.states[v] == lp.Basic {
+		if e.lower[v], e.upper[v], e.rows.refined = e.model.Lower[v], e.model.Upper[v], 0; e.states[v] == lp.Basic {
 			e.placeRow(slices.Index(e.rows.variable, v))
 		} else {
 			e.placeColumn(slices.Index(e.cols.variable, v))
@@ -72,8 +72,11 @@ func unitIfInfinite(bound float64) float64 {
 
 // SetCosts implements driver.Engine.
 func (e *Engine) SetCosts(which driver.Costs) {
+	if which == driver.ModelCosts && slices.Equal(e.cost, e.model.Cost) {
+		return
+	}
 	clear(e.cost)
-	switch which {
+	switch e.cols.refined = 0; which {
 	case driver.ModelCosts:
 		copy(e.cost, e.model.Cost)
 	case driver.FarkasCosts:
@@ -94,7 +97,7 @@ func (e *Engine) SetCosts(which driver.Costs) {
 }
 
 func (e *Engine) placeAll() {
-	e.refined, e.placed = 0, !e.stale
+	e.rows.refined, e.placed = 0, !e.stale
 	for i := range e.rows.variable {
 		e.placeRow(i)
 	}
@@ -145,7 +148,7 @@ func (e *Engine) span(j int) float64 {
 func (e *Engine) flip(j int) float64 {
 	v := e.cols.variable[j]
 	before := e.resting(v)
-	e.refined = 0
+	e.rows.refined = 0
 	e.states[v] = lp.AtLower + lp.AtUpper - e.states[v]
 	e.placeColumn(j)
 	return e.resting(v) - before

@@ -35,7 +35,8 @@ type Engine interface {
 	SetBounds(Bounds)
 	SetCosts(Costs)
 
-	// Primals computes the basic values, and Duals the reduced costs, by rounds of refinement against A from zero.
+	// Primals computes the basic values, and Duals the reduced costs, by rounds of refinement against A from zero. The
+	// values that pivots have left may stand for the first.
 	Primals(rounds int)
 	Duals(rounds int)
 

@@ -52,7 +52,7 @@ func (s *solve) pricing(method lp.Method) pricing {
 		return pricing{method: method, rule: lp.SteepestEdge, inverse: true}
 	case !gram:
 		return devex
-	case b.hasWeight && b.weighed == devex && b.weightAge >= s.gramCost(method):
+	case b.hasWeight && b.weighed == devex && min(b.weightAge, s.Iterations) >= s.gramCost(method):
 		return steepest // Devex has now cost as much as the Gram matrix, which a short run would not have repaid
 	case b.slack || b.weighed == steepest:
 		return steepest

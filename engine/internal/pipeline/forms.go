@@ -107,6 +107,7 @@ func (p presolved) solve(solver lp.CoreSolver) (model.Solution, error) {
 type presolving struct {
 	reduced  *presolve.Reduced // nil if there is none
 	features *plan.Core        // nil until they are needed
+	measured [2]int            // the size of the model then, since they serve while edits leave that about the same
 	distant  float64           // the size from which it lacks bounds
 	current  bool              // it has the model's costs and bounds
 	changed  [2]lp.Range       // the lines whose costs or bounds it may lack
@@ -157,7 +158,7 @@ func (r *run) measureCore(distant float64) *plan.Core {
 		return &plan.Core{} // the solve is over
 	}
 	if kept.features == nil {
-		kept.features = plan.MeasureCore(kept.reduced)
+		kept.features, kept.measured = plan.MeasureCore(kept.reduced), [2]int{Columns: r.a.Cols, Rows: r.a.Rows}
 		if measure := kept.features.Coherent; r.features.HasBasis { // edits seldom change that
 			kept.features.Coherent = func() bool {
 				if r.coherent == nil {

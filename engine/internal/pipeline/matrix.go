@@ -70,7 +70,11 @@ func (s *Session) applyEdits() {
 
 	// To follow the edits is only worth its while for a presolved model that the last solve used.
 	kept := &s.presolved
-	if kept.features = nil; !kept.atBasis || s.a.WastesZeros() || !kept.reduced.Follow(s.problem, s.a, places) {
+	near := func(now, then int) bool { return 8*max(now-then, then-now) <= then }
+	if !near(s.a.Rows, kept.measured[Rows]) || !near(s.a.Cols, kept.measured[Columns]) {
+		kept.features = nil
+	}
+	if !kept.atBasis || s.a.WastesZeros() || !kept.reduced.Follow(s.problem, s.a, places) {
 		s.dropPresolved()
 	}
 	s.sets.Move(places, lines)
