@@ -9,6 +9,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // solver is what a gpusimplex_solver stands for.
@@ -73,7 +74,8 @@ func gpusimplex_solver_solve(handle C.gpusimplex_solver, result *C.gpusimplex_re
 		if err != nil {
 			return err
 		}
-		r, err := s.Solve(s.call.ctx)
+		s.solution = nil
+		r, err := s.Solve(memory.Overwriting(s.call.ctx))
 		if err != nil {
 			return err
 		}

@@ -138,6 +138,7 @@ func validate(p model.Problem, a *colmajor.Compact, threads int) error {
 // Solve solves the problem as it stands. The time limit counts from when the caller started.
 func (s *Session) Solve(ctx context.Context, started time.Time) (*Result, error) {
 	s.applyEdits()
+	s.presolved.reduced.Reclaim(memory.MayOverwrite(ctx))
 	s.readChanges()
 	r := &run{
 		Session: s, started: started, reported: started, features: s.measure(), restored: map[bound]bool{},

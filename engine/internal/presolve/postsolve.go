@@ -25,9 +25,11 @@ func (r *Reduced) postsolve(end Ending) model.Solution {
 
 // solution returns the model's solution at the point, without a certificate.
 func (r *Reduced) solution(status model.Status) model.Solution {
-	p := r.Point
+	p, out := r.Point, r.Point
 	if r.settled = r.Series && status == model.Optimal; r.settled || status != model.Optimal {
-		p = r.clone()
+		if out = r.results.point(len(p.Piece)); len(r.steps) > 0 || !r.settled {
+			p = p.copyTo(out)
+		}
 	}
 	p = r.undone(p)
 	pieces := p.Piece
@@ -43,27 +45,29 @@ func (r *Reduced) solution(status model.Status) model.Solution {
 		p = r.undone(p)
 	}
 	if !r.settled {
-		r.Point = Point{} // the solution takes its storage
+		r.Point = Point{} // the solution may take its storage
 	}
 	n := r.A.Cols
 	s := model.Solution{
-		Status: status, Basis: r.basis(pieces),
-		X: p.Input[:n:n], ReducedCosts: p.Output[:n:n], Activities: p.Output[n:], Duals: p.Input[n:],
+		Status: status, Basis: r.basis(r.results.statuses(len(pieces)), pieces),
+		X: out.Input[:n:n], ReducedCosts: out.Output[:n:n], Activities: out.Output[n:], Duals: out.Input[n:],
 	}
-	r.inRuns(n, func(first, end int) { r.finishColumns(&s, pieces, first, end) })
-	r.inRuns(len(s.Duals), func(first, end int) { r.finishRows(&s, pieces[n:], first, end) })
+	p.Piece = pieces
+	r.inRuns(n, func(first, end int) { r.finishColumns(&s, &p, first, end) })
+	r.inRuns(len(s.Duals), func(first, end int) { r.finishRows(&s, &p, first, end) })
 	s.Objective = r.problem.Offset + simd.Dot(r.problem.Cost, s.X) + 0
 	return s
 }
 
 // finishColumns turns the inputs and outputs of some columns into values and reduced costs. Adding zero turns -0
 // into 0.
-func (r *Reduced) finishColumns(s *model.Solution, pieces []int32, first, end int) {
+func (r *Reduced) finishColumns(s *model.Solution, from *Point, first, end int) {
 	p, sense, infeasible := r.problem, r.sense, s.Status == model.Infeasible
 	feasible := s.Status == model.Optimal || s.Status == model.Unbounded
 	values, reducedCosts, costs, kinds := s.X[:end], s.ReducedCosts[:end], p.Cost[:end], r.ends[:end]
+	inputs, outputs, pieces := from.Input[:end], from.Output[:end], from.Piece[:end]
 	for j := first; j < end; j++ {
-		x, d := values[j], costs[j]-sense*reducedCosts[j]+0
+		x, d := inputs[j], costs[j]-sense*outputs[j]+0
 		if lower, upper := p.ColumnBounds(j); x < lower && feasible {
 			x = lower
 		} else if x > upper && feasible {
@@ -74,11 +78,12 @@ func (r *Reduced) finishColumns(s *model.Solution, pieces []int32, first, end in
 }
 
 // finishRows turns those of some rows into duals and activities.
-func (r *Reduced) finishRows(s *model.Solution, pieces []int32, first, end int) {
-	sense, infeasible := r.sense, s.Status == model.Infeasible
-	activities, duals, kinds := s.Activities[:end], s.Duals[:end], r.ends[r.A.Cols:][:end]
+func (r *Reduced) finishRows(s *model.Solution, from *Point, first, end int) {
+	sense, infeasible, n := r.sense, s.Status == model.Infeasible, r.A.Cols
+	activities, duals, kinds := s.Activities[:end], s.Duals[:end], r.ends[n:][:end]
+	inputs, outputs, pieces := from.Input[n:][:end], from.Output[n:][:end], from.Piece[n:][:end]
 	for i := first; i < end; i++ {
-		activities[i], duals[i] = activities[i]+0, zeroIf(infeasible || kinds[i].isBasic(pieces[i]), 0-sense*duals[i])
+		activities[i], duals[i] = outputs[i]+0, zeroIf(infeasible || kinds[i].isBasic(pieces[i]), 0-sense*inputs[i])
 	}
 }
 
@@ -93,6 +98,13 @@ func zeroIf(zero bool, x float64) float64 {
 
 func (p *Point) clone() Point {
 	return Point{slices.Clone(p.Input), slices.Clone(p.Output), slices.Clone(p.Piece)}
+}
+
+func (p *Point) copyTo(to Point) Point {
+	copy(to.Input, p.Input)
+	copy(to.Output, p.Output)
+	copy(to.Piece, p.Piece)
+	return to
 }
 
 func (r *Reduced) undone(p Point) Point {
@@ -132,8 +144,7 @@ func (r *Reduced) certify(s *model.Solution, side int, direction []float64) {
 }
 
 // basis names the pieces of the model's own curves.
-func (r *Reduced) basis(pieces []int32) model.Basis {
-	named := make([]model.BasisStatus, len(pieces))
+func (r *Reduced) basis(named []model.BasisStatus, pieces []int32) model.Basis {
 	r.inRuns(len(pieces), func(first, end int) {
 		named, kinds := named[first:end], r.ends[first:end]
 		for k, piece := range pieces[first:end] {
@@ -155,7 +166,7 @@ func (r *Reduced) Holds(b *model.Basis) bool {
 		b = s.redo(b)
 	}
 	r.start(b)
-	back := r.basis(r.undone(r.Point).Piece)
+	back := r.basis(make([]model.BasisStatus, len(r.Piece)), r.undone(r.Point).Piece)
 	given := slices.Concat(b.Columns, b.Rows)
 	for v, status := range slices.Concat(back.Columns, back.Rows) {
 		if d := r.datum(v); status != given[v] && (d.lower < d.upper || status == model.Basic || given[v] == model.Basic) {
