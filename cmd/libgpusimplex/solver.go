@@ -9,6 +9,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/colmajor"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
@@ -56,7 +57,9 @@ func gpusimplex_solver_open(
 			return err
 		}
 		s := &solver{}
-		s.rows, s.cols = p.Dims()
+		if s.rows, s.cols = p.Dims(); c.release != nil && p.A != nil { // it is a copy already
+			p.A, c.release = colmajor.Given{Compact: new(colmajor.View(p.A, s.rows, s.cols))}, nil
+		}
 		opts.Progress = func(progress engine.Progress) { s.call.report(progress) }
 		if s.Solver, err = engine.NewSolver(p, opts); err != nil {
 			return err

@@ -145,13 +145,6 @@ func recycled[T any](storage []T, size int) []T {
 }
 
 func (e *Edits) rebuilt(c *Compact, places [2][]int32) Compact {
-	column := func(slot int32) ([]int32, []float64) {
-		if int(slot) < c.Cols {
-			return c.Line(int(slot))
-		}
-		added := &e.added[Columns][int(slot)-c.Cols]
-		return added.Index, added.Value
-	}
 	// addedRows visits the entries of the added rows, in the order of the rows.
 	addedRows := func(visit func(i, j int32, x float64)) {
 		for i, slot := range e.slots[Rows] {
@@ -169,31 +162,39 @@ func (e *Edits) rebuilt(c *Compact, places [2][]int32) Compact {
 	place, counts := places[Rows], make([]int, len(e.slots[Columns]))
 	runs, kept := runsOf(place[:c.Rows])
 	unmoved := kept == c.Rows
-	for j, slot := range e.slots[Columns] {
-		index, values := column(slot)
+	e.eachColumn(c, func(j int, index []int32, values []float64, added bool) {
 		if counts[j] = len(index); index == nil && len(values) > 0 {
 			counts[j] = kept
-		} else if !unmoved || int(slot) >= c.Cols {
+		} else if !unmoved || added {
 			for _, i := range index {
 				counts[j] += int(place[i] >> 31)
 			}
 		}
-	}
+	}, func(j int, rows []int32, _ []float64) int {
+		for k, i := range rows {
+			counts[j+k] = 1 + int(place[i]>>31)
+		}
+		return len(rows)
+	})
 	addedRows(func(_, j int32, _ float64) { counts[j]++ })
 	out := e.shape(len(e.slots[Rows]), counts)
-	for j, slot := range e.slots[Columns] {
-		index, values := column(slot)
-		toIndex, to := out.Line(j)
-		switch {
+	e.eachColumn(c, func(j int, index []int32, values []float64, added bool) {
+		switch toIndex, to := out.Line(j); {
 		case index == nil && toIndex == nil && len(values) > 0:
 			copyRuns(to, values, runs, place)
-		case len(index) > 1 && toIndex != nil && unmoved && int(slot) < c.Cols:
+		case len(index) > 1 && toIndex != nil && unmoved && !added:
 			counts[j] = copy(toIndex, index)
 			copy(to, values)
 		default:
 			counts[j] = scatter(toIndex, to, index, values, place)
 		}
-	}
+	}, func(j int, rows []int32, values []float64) int {
+		toRows, to := out.Singletons(j, j+len(rows))
+		for k, i := range rows[:len(toRows)] {
+			toRows[k], counts[j+k] = place[i], 1+int(place[i]>>31) // if it has gone, an added row takes its room
+		}
+		return copy(to, values)
+	})
 	addedRows(func(i, j int32, x float64) {
 		if index, values := out.Line(int(j)); index == nil {
 			values[i] = x
@@ -208,6 +209,41 @@ func (e *Edits) rebuilt(c *Compact, places [2][]int32) Compact {
 		}
 	}
 	return out
+}
+
+// eachColumn visits the columns as they stand, without the added rows. It first offers runs of c's singletons whole,
+// and is told how many of them need no visit.
+func (e *Edits) eachColumn(
+	c *Compact, visit func(j int, index []int32, values []float64, added bool),
+	offer func(j int, rows []int32, values []float64) (taken int),
+) {
+	slots := e.slots[Columns]
+	for j, end := 0, 0; j < len(slots); {
+		slot := int(slots[j])
+		if slot >= c.Cols {
+			added := &e.added[Columns][slot-c.Cols]
+			visit(j, added.Index, added.Value, true)
+			j++
+			continue
+		}
+		for end = max(end, j+1); end < len(slots) && slots[end] == slots[end-1]+1; {
+			end++
+		}
+		rows, values := c.Singletons(slot, min(slot+end-j, c.Cols))
+		if len(rows) == 0 {
+			index, values := c.Line(slot)
+			visit(j, index, values, false)
+			j++
+		}
+		for len(rows) > 0 {
+			taken := offer(j, rows, values)
+			if taken == 0 {
+				visit(j, rows[:1], values[:1], false)
+				taken = 1
+			}
+			j, rows, values = j+taken, rows[taken:], values[taken:]
+		}
+	}
 }
 
 // copyRuns writes a dense column's runs to their places, and zeros between them.

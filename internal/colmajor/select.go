@@ -1,6 +1,9 @@
 package colmajor
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Clipped returns a view of c to whose storage nothing can be appended.
 func (c *Compact) Clipped() Compact {
@@ -143,6 +146,9 @@ func tileOf(tile []float64, group [][]float64, rows []int32) []float64 {
 // compressed column has so far.
 func (c Column) putRun(written, top int, run []float64, factor float64) int {
 	index, values := c.Index, c.Value
+	if index != nil && written+len(run) <= len(index) {
+		return written + pack(index[written:], values[written:], run, int32(top), factor)
+	}
 	for k, x := range run {
 		if x != 0 && index == nil {
 			values[top+k] = factor * x
@@ -154,18 +160,36 @@ func (c Column) putRun(written, top int, run []float64, factor float64) int {
 	return written
 }
 
+// pack writes the nonzeros of a run, times a factor, and their rows. It has room for all of the run, and so needs no
+// branch.
+func pack(index []int32, values, run []float64, top int32, factor float64) (count int) {
+	values = values[:len(index)]
+	for k, x := range run {
+		index[count], values[count] = top+int32(k), factor*x
+		count += oneIfNonzero(x)
+	}
+	return count
+}
+
+func oneIfNonzero(x float64) int {
+	bits := math.Float64bits(x) << 1
+	return int((bits | -bits) >> 63)
+}
+
 // countDense adds to the count of each row its nonzeros in the dense columns.
 func (c *Compact) countDense(counts []int, rows, cols []int32) {
+	full := 0
 	for _, j := range cols {
-		if index, values := c.Line(int(j)); index == nil {
+		if index, values := c.Line(int(j)); index == nil && len(rows) == c.Rows && !slices.Contains(values, 0) {
+			full++
+		} else if index == nil {
 			for at, i := range rows {
-				var nonzero int
-				if values[i] != 0 {
-					nonzero = 1
-				}
-				counts[at] += nonzero
+				counts[at] += oneIfNonzero(values[i])
 			}
 		}
+	}
+	for at := range counts {
+		counts[at] += full
 	}
 }
 

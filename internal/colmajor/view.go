@@ -21,6 +21,8 @@ func View(a mat.Matrix, rows, cols int) Compact {
 		inner, transposed = t.Matrix, true
 	}
 	switch inner := inner.(type) {
+	case Given:
+		return *inner.Compact
 	case *Compact:
 		if transposed {
 			return inner.Transposed(1)
@@ -44,10 +46,25 @@ func View(a mat.Matrix, rows, cols int) Compact {
 	return out.Compact()
 }
 
+// Given is a matrix whose storage its receiver may keep, and write to.
+type Given struct{ *Compact }
+
+// ViewIsOwn reports whether nothing else has a use for the storage of a's View.
+func ViewIsOwn(a mat.Matrix) bool {
+	switch a.(type) {
+	case Given, *mat.Dense:
+		return true
+	}
+	return false
+}
+
 // ListsNonzeros reports whether View reads a by its nonzeros.
 func ListsNonzeros(a mat.Matrix) bool {
-	if t, ok := a.(mat.Transpose); ok {
-		a = t.Matrix
+	switch outer := a.(type) {
+	case Given:
+		return !outer.IsDense()
+	case mat.Transpose:
+		a = outer.Matrix
 	}
 	_, ok := a.(mat.NonZeroDoer)
 	return ok

@@ -101,7 +101,9 @@ var Floats Spares[float64]
 type overwriting struct{}
 
 // Overwriting returns a context for a solve whose caller has no more use for the slices of the Solver's last result.
-func Overwriting(ctx context.Context) context.Context { return context.WithValue(ctx, overwriting{}, true) }
+func Overwriting(ctx context.Context) context.Context {
+	return context.WithValue(ctx, overwriting{}, true)
+}
 
 // MayOverwrite reports whether a context comes from Overwriting.
 func MayOverwrite(ctx context.Context) bool { return ctx.Value(overwriting{}) != nil }

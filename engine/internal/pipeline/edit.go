@@ -36,7 +36,7 @@ func (s *Session) Own() {
 	p := withBounds(s.problem, s.a.Rows)
 	if s.problem, s.basis, s.owned = p, cloneBasis(s.basis), true; s.a.WastesZeros() {
 		s.a = s.a.Compressed(s.opts.Threads)
-	} else {
+	} else if !s.ownsA {
 		s.a = s.a.Clone(s.opts.Threads)
 	}
 	p.A, p.Cost, p.Integer = s.a.Gonum(), slices.Clone(p.Cost), nil

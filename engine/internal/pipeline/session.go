@@ -69,6 +69,7 @@ type Session struct {
 	a        colmajor.Compact  // its matrix
 	byRows   *colmajor.Compact // the transpose, or nil
 	owned    bool              // it shares no storage with the user's, and may be edited
+	ownsA    bool              // that holds for the matrix from the start
 	edits    colmajor.Edits
 	replaced []int32 // the columns that have got new entries in place since the last solve
 	lines    []int32 // the numbers of all columns and rows
@@ -92,7 +93,7 @@ func Open(p *model.Problem, basis *model.Basis, opts Options) (*Session, error) 
 	if p == nil {
 		return nil, p.Validate()
 	}
-	s := &Session{opts: opts, basis: basis, usersBasis: basis != nil}
+	s := &Session{opts: opts, basis: basis, usersBasis: basis != nil, ownsA: colmajor.ViewIsOwn(p.A)}
 	s.verifier = certify.New(opts.tolerances(), opts.Threads)
 	own := *p
 	if v := reflect.ValueOf(p.A); p.A != nil && (v.Kind() != reflect.Pointer || !v.IsNil()) {

@@ -43,7 +43,10 @@ func (r *Reduced) Follow(p *model.Problem, a colmajor.Compact, places []int32) b
 	} else {
 		r.records = nil // so that Update stores all levels anew
 	}
-	r.A, r.problem, r.byRows, r.pricings, r.partners, r.settled = a, p, nil, 0, nil, false
+	if r.settled {
+		r.Point = Point{moved(r.Input, runs, count), moved(r.Output, runs, count), moved(r.Piece, runs, count)}
+	}
+	r.A, r.problem, r.byRows, r.pricings, r.partners = a, p, nil, 0, nil
 	if !r.readNewRows(old) || !r.readNewColumns(old) {
 		return false
 	}
@@ -241,6 +244,7 @@ func (r *Reduced) readNewColumns(old [2]int) bool {
 }
 
 // takeIn gives the new lines their curves and lengths, and merges the columns that have their only entry in a new row.
+// In a settled point they rest.
 func (r *Reduced) takeIn(old [2]int) {
 	cols, newRows := int32(r.A.Cols), int32(r.A.Cols+old[Rows])
 	added := [2][2]int32{Columns: {int32(old[Columns]), cols}, Rows: {newRows, int32(len(r.curves))}}
@@ -252,9 +256,13 @@ func (r *Reduced) takeIn(old [2]int) {
 			if r.ends[v] = endsOf(d.lower, d.upper); r.records != nil {
 				r.records[v] = record{datum: d, own: r.curves[v].start, merged: true}
 			}
+			if r.settled {
+				r.Piece[v] = int32(r.Curve(v).nearest(false, 0, 0))
+			}
 		}
 	}
 	tail := cmp.Or(r.tail, &merges{})
+	earlier := len(tail.list)
 	for j := added[Columns][0]; j < cols; j++ {
 		count, row, entry := 0, int32(0), 0.0
 		for i, x := range r.A.Col(int(j)).All() {
@@ -272,11 +280,16 @@ func (r *Reduced) takeIn(old [2]int) {
 	if r.tail == nil && len(tail.list) > 0 {
 		r.tail, r.steps = tail, append(r.steps, tail)
 	}
+	if r.settled {
+		tail.redoFrom(r, r.Piece, earlier)
+	}
 	for side, lines := range added {
 		for v := lines[0]; v < lines[1]; v++ {
 			if !r.removed[v] {
 				r.Lines[side], r.Lengths[v] = append(r.Lines[side], v), math.Sqrt(r.Lengths[v])+leastLength
-				r.resize(v, 1)
+				if r.resize(v, 1); r.settled {
+					r.rest(v)
+				}
 			}
 		}
 	}

@@ -135,8 +135,10 @@ func (s *merges) undoCertificate(r *Reduced, side int, direction []float64) {
 }
 
 // redo takes the piece of the sum that lies on both given pieces, or else the nearest of the same kind.
-func (s *merges) redo(r *Reduced, given []int32) {
-	for k := range s.list {
+func (s *merges) redo(r *Reduced, given []int32) { s.redoFrom(r, given, 0) }
+
+func (s *merges) redoFrom(r *Reduced, given []int32, first int) {
+	for k := first; k < len(s.list); k++ {
 		m, parts := &s.list[k], s.partsOf(k)
 		if piece := slices.Index(parts, pieces{uint8(given[m.kept]), uint8(given[m.gone])}); piece >= 0 {
 			if int(m.kept) < r.A.Cols && !s.parallel && r.stored(m.before).Flat(int(parts[piece].a)) {
