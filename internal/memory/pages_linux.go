@@ -8,19 +8,19 @@ import (
 )
 
 // Prepare readies the pages of an array that is about to be filled, since their faults otherwise take longer than that.
-// A large one gets huge pages, without which the rows of a matrix also miss the TLB at every entry. It shares those at
-// its ends with its neighbours in the heap.
+// A large one gets huge pages, without which the rows of a matrix also miss the TLB at every entry.
 func Prepare[T any](data []T) {
 	const least, huge = 64 << 10, 2 << 20
-	size := uintptr(bytesOf[T](len(data)))
-	if size >= huge/2 {
-		start := uintptr(unsafe.Pointer(&data[0]))
-		first, end := start&^(huge-1), (start+size+huge-1)&^(huge-1)
-		_, _, _ = unix.Syscall(unix.SYS_MADVISE, first, end-first, unix.MADV_HUGEPAGE) // only speed depends on it
+	size := bytesOf[T](len(data))
+	if size < 2*huge {
+		if size >= least {
+			Populate(data)
+		}
+		return
 	}
-	if least <= size && size < 2*huge {
-		Populate(data)
-	}
+	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&data[0])), size)
+	bytes = bytes[-uintptr(unsafe.Pointer(&data[0]))%huge:]
+	_ = unix.Madvise(bytes[:len(bytes)/huge*huge], unix.MADV_HUGEPAGE) // only speed depends on it
 }
 
 // Populate has the system provide the pages of data in one go, which is quicker than a fault for each.
