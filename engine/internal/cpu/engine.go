@@ -102,7 +102,7 @@ func (e *Engine) Load(m *lp.Model, kept lp.Kept) (gramLimit int, err error) {
 		}
 		e.y = e.stored
 	}
-	if e.stale || e.y != before || 16*int64(rows*cols) > e.memory {
+	if e.stale || e.y != before || e.tableau != nil && 16*int64(rows*cols) > e.memory {
 		kept = lp.Kept{}
 	}
 	e.arena.Reset()
