@@ -56,7 +56,7 @@ func (r *Reduced) Extract(a colmajor.Matrix, lines [2][]int32, across int) {
 	for k, v := range lines[1-side] {
 		picked[k], position[v-top] = v-top, int32(k+1)
 	}
-	parts := partsFor(4 * len(picked) * len(cols))
+	parts := partsFor(len(picked) * len(cols))
 	if across != side {
 		r.extractRows(a, cols, picked, position, parts)
 		return
