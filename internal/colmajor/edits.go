@@ -46,7 +46,11 @@ func (e *Edits) begin(c *Compact) {
 	}
 	e.begun, e.base = true, [2]int{c.Cols, c.Rows}
 	for side, count := range e.base {
-		e.slots[side] = upTo(count)
+		slots := slices.Grow(e.slots[side], count)[:count]
+		for k := range slots {
+			slots[k] = int32(k)
+		}
+		e.slots[side] = slots
 	}
 }
 
@@ -121,7 +125,10 @@ func (e *Edits) Apply(c *Compact) (moved [2][]int32) {
 	if *c = e.rebuilt(c, places); len(old.values) <= mostSpare {
 		e.spare = old
 	}
-	*e = Edits{spare: e.spare, stored: Column{e.stored.Index[:0], e.stored.Value[:0]}}
+	*e = Edits{
+		slots: [2][]int32{e.slots[Columns][:0], e.slots[Rows][:0]},
+		spare: e.spare, stored: Column{e.stored.Index[:0], e.stored.Value[:0]},
+	}
 	return moved
 }
 

@@ -50,7 +50,10 @@ func (s *Session) readChanges() {
 
 // measure returns the features of the model.
 func (s *Session) measure() *plan.Features {
-	f := &plan.Features{Model: plan.Measure(&s.a), Distant: math.Inf(1)}
+	if s.shape == nil {
+		s.shape = new(plan.Measure(&s.a))
+	}
+	f := &plan.Features{Model: *s.shape, Distant: math.Inf(1)}
 	if !s.ordinary {
 		f.Distant = plan.DistantBound(s.problem, s.a.Rows)
 	}

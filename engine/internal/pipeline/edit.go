@@ -76,7 +76,7 @@ func (s *Session) SetCost(j int, cost float64) error {
 	}
 	if s.problem.Cost[j] != cost {
 		s.problem.Cost[j], s.duals = cost, s.duals[:0]
-		s.changed[Columns].Include(lp.Range{From: j, To: j + 1})
+		s.presolved.changed[Columns].Include(lp.Range{From: j, To: j + 1})
 	}
 	return nil
 }

@@ -66,7 +66,7 @@ func (s *Session) applyEdits() {
 			places[v] += int32(s.a.Cols)
 		}
 	}
-	s.problem.A, s.byRows, s.past.ByColumns, s.machine.moved = s.a.Gonum(), nil, 0, true
+	s.problem.A, s.byRows, s.shape, s.past.ByColumns, s.machine.moved = s.a.Gonum(), nil, nil, 0, true
 
 	// To follow the edits is only worth its while for a presolved model that the last solve used.
 	kept := &s.presolved

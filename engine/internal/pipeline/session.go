@@ -68,13 +68,14 @@ type Session struct {
 	problem  *model.Problem
 	a        colmajor.Compact  // its matrix
 	byRows   *colmajor.Compact // the transpose, or nil
+	shape    *plan.Shape       // nil until it is measured
 	owned    bool              // it shares no storage with the user's, and may be edited
 	ownsA    bool              // that holds for the matrix from the start
 	edits    colmajor.Edits
 	replaced []int32 // the columns that have got new entries in place since the last solve
 	lines    []int32 // the numbers of all columns and rows
 
-	changed  [2]lp.Range // the lines that may have other costs or bounds than at the last solve
+	changed  [2]lp.Range // the lines that may have other bounds than at the last solve
 	ordinary bool        // no other line has bounds that cross or may be distant, or rests between its bounds
 
 	basis      *model.Basis
@@ -178,8 +179,9 @@ func (s *Session) Solve(ctx context.Context, started time.Time) (*Result, error)
 		s.keepBasis(&r.result.Basis)
 		s.keepDuals(&r.result.Solution)
 		s.past.Note(r.machine.route, r.features.HasBasis, r.result.Iterations, r.spent)
-		s.past.NoteDuals(&r.features.Model, r.result.Duals, s.presolved.reduced)
-		s.past.BadGuess = s.past.BadGuess || r.badGuess
+		if s.past.BadGuess = s.past.BadGuess || r.badGuess; s.byRows == nil {
+			s.past.NoteDuals(&r.features.Model, r.result.Duals, s.presolved.reduced)
+		}
 	}
 	return r.result, nil
 }
