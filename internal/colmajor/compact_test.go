@@ -85,6 +85,24 @@ func TestEditsAgreeWithAPlainCopy(t *testing.T) {
 	}
 }
 
+func TestSingletonsGainAndLoseEntries(t *testing.T) {
+	const size = 12
+	c := Collect(size, size, func(add func(i, j int, value float64)) {
+		for k := range size {
+			add(k, k, float64(k+1))
+		}
+	})
+	want, row := mat.DenseCopyOf(&c).Grow(1, 0).(*mat.Dense), make([]float64, size)
+	row[0], row[5] = 20, 30 // the first takes the place of an entry that goes
+	want.SetRow(size, row)
+	var edits Edits
+	edits.Put(&c, Rows, size, Column{Value: row})
+	edits.Delete(&c, Rows, []int{0, 1})
+	edits.Delete(&c, Columns, []int{size - 1})
+	edits.Apply(&c)
+	require.True(t, mat.Equal(want.Slice(2, size+1, 0, size-1), &c))
+}
+
 func TestAPanicWhileCompressingReachesTheCaller(t *testing.T) {
 	c := New(8, 8).Compact()
 	c.Cols++

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from gpusimplex import Problem, Solver, solve
+from gpusimplex._arrays import Block
+from gpusimplex._record import Edit
 from models import chain_of_edits, gaussian
 from numpy.testing import assert_allclose
 
@@ -55,6 +57,37 @@ def test_the_arguments_may_change_afterwards():
     for given in rows.data, column, line, side:
         given[:] = 0
     assert copy.copy(solver).solve().objective == solver.solve().objective == -1.5
+
+
+def test_solvers_share_no_storage_with_each_other_or_with_their_results():
+    problems = [gaussian(seed, 30) for seed in range(2)]
+    solvers, given = [Solver(p) for p in problems], problems[0].A.copy()
+    first = solvers[0].solve()
+    x = first.x.copy()
+    solvers[0].set_column(0, np.ones(30))
+    solvers[0].solve()
+    assert solvers[1].solve().objective == pytest.approx(solve(problems[1]).objective)
+    assert np.array_equal(first.x, x) and np.array_equal(problems[0].A, given)
+
+
+@pytest.mark.parametrize("entries", [7, 20_000])
+def test_coordinates_come_in_any_order_and_add_up(entries):
+    rng, solvers = np.random.default_rng(entries), [Solver(gaussian(0, 5)) for _ in range(2)]
+    for edit, costs in (Solver.add_rows, ()), (Solver.add_columns, (-1,)):
+        shape = (2, 5) if edit is Solver.add_rows else (7, 2)
+        a = sp.coo_array((rng.random(entries) / entries, rng.integers(0, shape, (entries, 2)).T), shape)
+        for solver, given in zip(solvers, (a, a.toarray()), strict=True):
+            edit(solver, *costs, given, upper=0.01)
+    assert_allclose(copy.copy(solvers[0]).solve().x, solvers[1].solve().x, atol=1e-9)
+
+
+def test_a_pickle_whose_edits_hold_arrays_opens():
+    solver, rows, ones = Solver(Problem([-1, -2], upper=9)), Block.of(sp.csr_array([[1.0, 1]])), np.ones(1)
+    solver._record.edits += [
+        Edit("add_rows", (rows, -ones, ones), (1, 2)),
+        Edit("add_columns", (1, -4 * ones, Block.of([[1.0]]), 0 * ones, ones / 2), (1, 3)),
+    ]
+    assert pickle.loads(pickle.dumps(solver)).solve().objective == -3
 
 
 def test_everything_can_go_and_come_back():

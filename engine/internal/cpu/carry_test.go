@@ -203,3 +203,22 @@ func TestAnInaccurateYIsNotCarried(t *testing.T) {
 	require.NoError(t, err)
 	requireY(t, e)
 }
+
+func TestValuesThatPivotsLeftAreRefinedLikeFreshOnes(t *testing.T) {
+	for _, drift := range []float64{1e-10, 1e9, math.NaN()} {
+		core, e := boxedCore(count(0, 40), count(0, 30), false), New(1, 1<<30, nil)
+		s, d := scale.New(core, scale.Options{Threads: 1}), driver.New(e)
+		require.NoError(t, d.Load(&s.Model, lp.Kept{}))
+		requireOptimum(t, d, s, core, lp.Dual)
+		for side, compute := range map[*side]func(int){&e.rows: e.Primals, &e.cols: e.Duals} {
+			want := slices.Clone(side.Value)
+			for k := range want {
+				side.Value[k] += drift
+			}
+			side.refined, side.pivoted = 1, true
+			compute(2)
+			require.InDeltaSlice(t, want, side.Value, 1e-13, drift)
+		}
+		require.NoError(t, e.Close())
+	}
+}

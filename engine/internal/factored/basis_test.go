@@ -12,6 +12,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/blocked"
 	"github.com/gpusimplex/gpusimplex/engine/internal/factored"
+	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/engine/internal/testkit/drivertest"
 )
@@ -63,4 +64,47 @@ func TestLinesAreThoseOfTheBasis(t *testing.T) {
 		}
 	}
 	require.Greater(t, refactored, 20)
+}
+
+func TestFactorsOutliveAppendedColumns(t *testing.T) {
+	upTo := func(count int) (all []int32) {
+		for k := range int32(count) {
+			all = append(all, k)
+		}
+		return all
+	}
+	for seed := range uint64(30) {
+		m, a := drivertest.Patterned(seed)
+		rows, cols, e := m.A.Rows, m.A.Cols, factored.New(1, 1<<30)
+		before, first := *m, (cols+1)/2
+		before.A.Cols, before.Distinct = first, m.Distinct.Select(upTo(rows), upTo(first))
+		_, err := e.Load(&before, lp.Kept{})
+		require.NoError(t, err)
+		require.NoError(t, e.Basis().Factor(upTo(first), 0.1, func() bool { return false }))
+		states := slices.Repeat([]lp.State{lp.AtLower}, first+rows)
+		for _, v := range e.Basis().Variables {
+			states[v] = lp.Basic
+		}
+		e.SetBasis(states)
+		_, err = e.Refresh()
+		require.NoError(t, err)
+
+		added := slices.Repeat([]int32{lp.New}, cols-first)
+		_, err = e.Load(m, lp.Kept{Rows: upTo(rows), Cols: append(upTo(first), added...)})
+		require.NoError(t, err)
+		b := e.Basis()
+		require.True(t, b.Fresh(), seed)
+		b.Column(int32(cols - 1))
+		b.Row(rows / 2)
+		x, row := make([]float64, cols+rows), b.Leaving.X[:cols+rows]
+		for at, v := range b.Variables {
+			x[v] = b.Entering.X[at]
+		}
+		product, tolerance := drivertest.Times(a, x[:cols]), 1e-11*(1+floats.Norm(x, 1)+floats.Norm(row, 1))
+		floats.Add(product, x[cols:])
+		require.InDeltaSlice(t, mat.Col(nil, cols-1, a), product, tolerance, seed)
+		require.InDeltaSlice(t, drivertest.Times(a.T(), row[cols:]), row[:cols], tolerance, seed)
+		require.InDelta(t, 1, row[b.Variables[rows/2]], tolerance, seed)
+		require.NoError(t, e.Close())
+	}
 }

@@ -41,3 +41,15 @@ func TestATeamWorksAfterARest(t *testing.T) {
 	}
 	require.EqualValues(t, 5000, done.Load())
 }
+
+func TestBothDoesEachOnce(t *testing.T) {
+	for members := 1; members <= 3; members++ {
+		team := NewTeam(members)
+		var counts [2]int
+		for range 1000 {
+			team.Both(func() { counts[0]++ }, func() { counts[1]++ })
+		}
+		team.Close()
+		require.Equal(t, [2]int{1000, 1000}, counts)
+	}
+}
