@@ -131,3 +131,17 @@ func TestColumnsAreGeneratedOnKeptFactors(t *testing.T) {
 		}
 	}
 }
+
+// The entry is too large for a merge, so the column is substituted.
+func TestAModelOfWhichPresolveLeavesNoLine(t *testing.T) {
+	const entry = 1 << 30
+	p := &model.Problem{
+		A: mat.NewDense(1, 1, v{entry}), Cost: v{1}, Lower: v{math.Inf(-1)}, RowLower: v{3 * entry}, RowUpper: v{3 * entry},
+	}
+	opts := engine.Options{Engine: engine.CPU, Method: engine.Dual}
+	solver := openSolver(t, p, opts)
+	for _, got := range []*engine.Result{conformance.Solve(t, p, opts), solveAgain(t.Context(), t, solver)} {
+		conformance.RequireAnswer(t, model.Optimal, 3, got)
+		require.Equal(t, 1, got.Presolve.RowsRemoved)
+	}
+}

@@ -88,23 +88,22 @@ func TestFactorsOutliveAppendedColumns(t *testing.T) {
 		e.SetBasis(states)
 		_, err = e.Refresh()
 		require.NoError(t, err)
+		b := e.Basis()
+		b.Column(int32(first - 1))
+		b.Row(rows / 2)
+		column, prices := slices.Clone(b.Entering.X), slices.Clone(b.Leaving.X[first:][:rows])
 
 		added := slices.Repeat([]int32{lp.New}, cols-first)
 		_, err = e.Load(m, lp.Kept{Rows: upTo(rows), Cols: append(upTo(first), added...)})
 		require.NoError(t, err)
-		b := e.Basis()
+		b = e.Basis()
 		require.True(t, b.Fresh(), seed)
-		b.Column(int32(cols - 1))
+		b.Column(int32(first - 1))
 		b.Row(rows / 2)
-		x, row := make([]float64, cols+rows), b.Leaving.X[:cols+rows]
-		for at, v := range b.Variables {
-			x[v] = b.Entering.X[at]
-		}
-		product, tolerance := drivertest.Times(a, x[:cols]), 1e-11*(1+floats.Norm(x, 1)+floats.Norm(row, 1))
-		floats.Add(product, x[cols:])
-		require.InDeltaSlice(t, mat.Col(nil, cols-1, a), product, tolerance, seed)
-		require.InDeltaSlice(t, drivertest.Times(a.T(), row[cols:]), row[:cols], tolerance, seed)
-		require.InDelta(t, 1, row[b.Variables[rows/2]], tolerance, seed)
+		tolerance := 1e-11 * (1 + floats.Norm(column, 1) + floats.Norm(prices, 1))
+		require.InDeltaSlice(t, column, b.Entering.X, tolerance, seed)
+		require.InDeltaSlice(t, append(drivertest.Times(a.T(), prices), prices...), b.Leaving.X[:cols+rows], tolerance, seed)
+		require.InDelta(t, 1, b.Leaving.X[b.Variables[rows/2]], tolerance, seed)
 		require.NoError(t, e.Close())
 	}
 }

@@ -67,8 +67,11 @@ func (s *results) statuses(lines int) []model.BasisStatus {
 	return s.lent.statuses
 }
 
+// taken is never nil, which in a solution stands for a part that it lacks.
 func taken[T any](spare *[]T, length int) []T {
-	storage := slices.Grow((*spare)[:0], length)[:length]
-	*spare = nil
-	return storage
+	storage := *spare
+	if *spare = nil; storage == nil {
+		return make([]T, length)
+	}
+	return slices.Grow(storage[:0], length)[:length]
 }
