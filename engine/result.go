@@ -24,7 +24,7 @@ type Result struct {
 
 	Iterations  int           // pivots and bound flips
 	Time        time.Duration // all of the solve, scaling and verification included
-	PricingTime time.Duration // choosing pivots and keeping the weights; zero on the CUDA engine, which does not time it
+	PricingTime time.Duration // choosing pivots and keeping the weights, sampled if that is very short; zero on CUDA
 	Transfers   Transfers
 	Warnings    []string
 }
