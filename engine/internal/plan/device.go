@@ -57,7 +57,7 @@ func StagesOf(rows, cols int, basic float64) Stages {
 			Launches: 6 + batches*(5+rounds) + folds, Steps: basic * rounds, Waits: 2 * max(1, folds), Bus: m + n,
 			Flops: 2*entries*basic + (m+basic)*basic*min(basic, depth), Traffic: 16 * entries * folds,
 		},
-		Solve: card.Work{Launches: 26, Waits: 4, Bus: 25*m + 17*n}.Plus(9, pass),
+		Solve: card.Work{Launches: 26, Waits: 4, Bus: 25*m + 17*n}.Plus(7, pass),
 		Pivot: card.Work{
 			Launches: 4 + 3.0/window, Waits: 1.0 / window, Bus: 24.0 / window,
 			Flops: 2 * (entries + short*short), Traffic: (16*entries + 8*short*short) / window,
