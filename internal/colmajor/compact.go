@@ -285,11 +285,12 @@ func (c *Compact) Transposed(threads int) Compact {
 		})
 		return a.Compact()
 	}
-	return c.SelectTransposed(upTo(c.Rows), upTo(c.Cols), 1)
+	return c.SelectTransposed(upTo(nil, c.Rows), upTo(nil, c.Cols), 1)
 }
 
-func upTo(count int) []int32 {
-	all := make([]int32, count)
+// upTo lists the numbers below count, in some storage if that has room.
+func upTo(storage []int32, count int) []int32 {
+	all := slices.Grow(storage[:0], count)[:count]
 	for k := range all {
 		all[k] = int32(k)
 	}

@@ -46,11 +46,7 @@ func (e *Edits) begin(c *Compact) {
 	}
 	e.begun, e.base = true, [2]int{c.Cols, c.Rows}
 	for side, count := range e.base {
-		slots := slices.Grow(e.slots[side], count)[:count]
-		for k := range slots {
-			slots[k] = int32(k)
-		}
-		e.slots[side] = slots
+		e.slots[side] = upTo(e.slots[side], count)
 	}
 }
 
@@ -125,10 +121,7 @@ func (e *Edits) Apply(c *Compact) (moved [2][]int32) {
 	if *c = e.rebuilt(c, places); len(old.values) <= mostSpare {
 		e.spare = old
 	}
-	*e = Edits{
-		slots: [2][]int32{e.slots[Columns][:0], e.slots[Rows][:0]},
-		spare: e.spare, stored: Column{e.stored.Index[:0], e.stored.Value[:0]},
-	}
+	*e = Edits{slots: e.slots, spare: e.spare, stored: Column{e.stored.Index[:0], e.stored.Value[:0]}}
 	return moved
 }
 
