@@ -73,10 +73,8 @@ def is_sparse(matrix: Any) -> bool:
 
 def stored(matrix: Any, lines: int) -> int:
     """Returns the number of entries of a matrix with so many compressed rows or columns."""
-    starts = matrix.indptr
-    if starts.shape != (lines + 1,) or not 0 <= (count := starts.item(-1)) <= min(
-        len(matrix.data), len(matrix.indices)
-    ):
+    starts, most = matrix.indptr, min(len(matrix.data), len(matrix.indices))
+    if starts.shape != (lines + 1,) or not 0 <= (count := starts.item(-1)) <= most:
         raise ValueError("the indptr of a sparse matrix does not fit its shape and its data")
     return int(count)
 

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _abi
-from ._arrays import Block, chain
 from ._call import Call, take_problem
 from ._library import Library
 from ._options import Options
@@ -52,12 +51,10 @@ class Handle:
 
 
 def passed(argument: Any) -> Any:
-    """Returns what ctypes takes for an argument. Older pickles have a Block where newer ones have a tuple."""
+    """Returns what ctypes takes for a frozen matrix, an array to fill, or anything else."""
     if type(argument) is tuple:
         return ctypes.byref(_abi.FrozenMatrix(_abi.MATRIX_SIZE, *argument))
-    if type(argument) is np.ndarray:
-        return _abi.address(argument)
-    return chain([argument]) if type(argument) is Block else argument
+    return _abi.address(argument) if type(argument) is np.ndarray else argument
 
 
 def release(library: Library, number: int) -> None:

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrays import Block
+from ._frozen import frozen
 from ._problem import Model
 
 OVERHEAD = 600  # the bytes of Python's objects for an edit
@@ -18,7 +20,7 @@ SLACK = 1 << 16  # bytes of edits that any model may have, so that a tiny one is
 
 
 class Edit(NamedTuple):
-    """A call of the library. Its arrays are bytes, or else nothing else holds them."""
+    """A call of the library. Its arrays are bytes."""
 
     function: str
     arguments: tuple[Any, ...]
@@ -66,7 +68,8 @@ class Record:
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "additions" in state:
             state = upgraded(**state)
-        self.model, self.start, self.edits = state["model"], state["start"], [Edit(*edit) for edit in state["edits"]]
+        self.model, self.start = state["model"], state["start"]
+        self.edits = [Edit(function, tuple(map(as_kept, given)), shape) for function, given, shape in state["edits"]]
         self.__post_init__()
 
 
@@ -77,9 +80,14 @@ def weight(edit: Edit) -> int:
             total += len(argument)
         elif type(argument) is tuple:
             total += len(argument[2]) + len(argument[3] or b"") + len(argument[4] or b"")
-        elif type(argument) is not int:
-            total += getattr(argument, "nbytes", 0)
     return total
+
+
+def as_kept(argument: Any) -> Any:
+    """Older pickles have arrays and Blocks in their edits."""
+    if isinstance(argument, Block):
+        return frozen(argument, argument.by_rows)[1]
+    return argument.tobytes() if isinstance(argument, np.ndarray) else argument
 
 
 def upgraded(

@@ -278,15 +278,18 @@ def pair(lower: float | None, upper: float | None) -> tuple[float, float]:
     return -np.inf if lower is None else float(lower), np.inf if upper is None else float(upper)
 
 
+def sides(lower: Any, upper: Any, count: int, unit: str) -> tuple[Floats, Floats]:
+    return spread("lower", lower, count, unit, -math.inf), spread("upper", upper, count, unit, math.inf)
+
+
 def bounds(lower: Any, upper: Any, count: int, unit: str) -> tuple[bytes, bytes]:
-    lowers, uppers = spread("lower", lower, count, unit, -math.inf), spread("upper", upper, count, unit, math.inf)
+    lowers, uppers = sides(lower, upper, count, unit)
     return lowers.tobytes(), uppers.tobytes()
 
 
 def new_bounds(index: Index, count: int, unit: str, lower: Any, upper: Any) -> tuple[Any, ...]:
-    at, unit = pick(index, count, unit), f"{unit}s to change"
-    pairs = spread("lower", lower, len(at), unit, -math.inf), spread("upper", upper, len(at), unit, math.inf)
-    return len(at), at.tobytes(), np.array(pairs).tobytes("F")
+    at = pick(index, count, unit)
+    return len(at), at.tobytes(), np.array(sides(lower, upper, len(at), f"{unit}s to change")).tobytes("F")
 
 
 def new_line(k: int, count: int, unit: str, entries: Any, length: int, across: str) -> tuple[Any, ...]:
