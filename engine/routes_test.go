@@ -297,3 +297,42 @@ func TestASolveMayEndAtAnyLookAtTheClock(t *testing.T) {
 		require.Greater(t, stops, 20, name)
 	}
 }
+
+// valueAtRisk returns the portfolio of least mean loss in the worst twentieth of its scenarios. The returns have a
+// common part of the given size.
+func valueAtRisk(scenarios, assets int, common float64) *model.Problem {
+	r, cols, inf := rand.New(rand.NewPCG(3, 5)), assets+1+scenarios, math.Inf(1)
+	a := mat.NewDense(scenarios+1, cols, nil)
+	p := &model.Problem{
+		A: a, Cost: slices.Repeat([]float64{20 / float64(scenarios)}, cols),
+		Lower: make([]float64, cols), Upper: slices.Repeat([]float64{inf}, cols),
+		RowLower: make([]float64, scenarios+1), RowUpper: slices.Repeat([]float64{inf}, scenarios+1),
+	}
+	for i := range scenarios {
+		factors := [...]float64{r.NormFloat64(), r.NormFloat64(), r.NormFloat64()}
+		for j := range assets {
+			a.Set(i, j, common*(1+float64(j%7)/4)*(factors[0]+factors[1+j%2])+r.NormFloat64())
+		}
+		a.Set(i, assets, 1)
+		a.Set(i, assets+1+i, 1)
+	}
+	for j := range assets {
+		p.Cost[j], p.Upper[j] = 0, 0.2
+		a.Set(scenarios, j, 1)
+	}
+	p.Cost[assets], p.Lower[assets], p.RowLower[scenarios], p.RowUpper[scenarios] = 1, -inf, 1, 1
+	return p
+}
+
+func TestATailOfScenariosGetsWorkingSetsIfTheAssetsShareARisk(t *testing.T) {
+	for _, scenarios := range []int{600, 2000} {
+		for common, sifts := range map[float64]bool{0: false, 1: true} {
+			p := valueAtRisk(scenarios, 150, common)
+			want := conformance.Solve(t, p, engine.Options{Engine: engine.CPU, Start: engine.InteriorStart})
+			got := conformance.Solve(t, p, onCPU)
+			conformance.RequireAnswer(t, model.Optimal, want.Objective, got)
+			require.Equal(t, sifts, strings.HasPrefix(got.Plans[0].Reason, string(plan.WorkingSets)), got.Plans)
+			require.True(t, !sifts || len(got.Plans) == 1, got.Plans)
+		}
+	}
+}

@@ -129,6 +129,13 @@ func (c *Core) workingSet(passing float64) (set Shape, basic float64) {
 	return c.set(sizes[0], sizes[1]), basic
 }
 
+// tailSet is workingSet for a core with a Tail.
+func (c *Core) tailSet() (set Shape, basic float64) {
+	short := c.Lines[1-c.Long]
+	basic = max(float64(c.Linear[1-c.Long]), float64(short)/8)
+	return c.set(min(short, 3*int(basic)+64), min(c.Lines[c.Long], int(3*(c.Tail()+basic)))), basic
+}
+
 // set returns the shape of a working set of some size.
 func (c *Core) set(rows, cols int) Shape {
 	set := Shape{Rows: rows, Cols: cols, Passing: c.Passing, Full: c.Full}

@@ -147,6 +147,10 @@ type Core struct {
 	Thin          bool // working sets take the short side whole
 	Band          int  // how many lines a sample's fit would leave in doubt, if that is few; else zero
 
+	// Tail returns how many of the passing lines must end away from where they begin, if that is few and the basis is
+	// likely to be small; else zero.
+	Tail func() float64
+
 	Steps      int     // of reductions, each of which has searched the matrix
 	Compressed float64 // the entries that a pass over the model reads by their indices
 

@@ -111,6 +111,7 @@ func MeasureCore(r *presolve.Reduced) *Core {
 	}
 	c.Rows, c.Cols = r.Shape()
 	c.Coherent = sync.OnceValue(func() bool { return coherent(r, c.Long) })
+	c.Tail = sync.OnceValue(func() float64 { return sparseTail(r, 1-c.Long) })
 	boxed := 0
 	for side, lines := range r.Lines {
 		c.Lines[side] = len(lines)
@@ -138,6 +139,21 @@ func MeasureCore(r *presolve.Reduced) *Core {
 		c.Blocks = append(c.Blocks, measurePart(&r.A, part, counts))
 	}
 	return c
+}
+
+// sparseTail is Core.Tail. Few lines of the short side move if they are coherent, as assets with a common risk are,
+// unless zero lies inside the range of most, as with short sales.
+func sparseTail(r *presolve.Reduced, short int) float64 {
+	inside := 0
+	for _, v := range r.Lines[short] {
+		if lower, upper := r.Curve(v).Domain(); lower < 0 && upper > 0 && r.Curve(v).Rest() != 0 {
+			inside++
+		}
+	}
+	if tail := sift.Tail(r); tail > 0 && 2*inside < len(r.Lines[short]) && coherent(r, short) {
+		return tail
+	}
+	return 0
 }
 
 // coherent reports whether many lines of a side have another at a small angle, as in smooth or correlated data. The

@@ -37,7 +37,7 @@ func featuresOf(s Shape, change func(*Core)) *Features {
 	if core.Coherent == nil {
 		core.Coherent = func() bool { return false }
 	}
-	if s.Rows > s.Cols {
+	if core.Tail = func() float64 { return 0 }; s.Rows > s.Cols {
 		core.Long = 1
 	}
 	if change != nil {
@@ -73,6 +73,10 @@ func TestEachKindOfModelGetsItsRoute(t *testing.T) {
 		"random regression, which is no cheaper for not being presolved": {
 			featuresOf(denseShape(100, 10_000, false), func(c *Core) { c.Passing, c.Full = 1, 1 }),
 			Route{Presolved, Guess, Tableau},
+		},
+		"value at risk, whose tail is a few of its scenarios": {
+			featuresOf(denseShape(200, 2500, false), func(c *Core) { c.Passing, c.Tail = 1, func() float64 { return 125 } }),
+			Route{WorkingSets, Slack, Tableau},
 		},
 		"blocks": {
 			featuresOf(blocks, func(c *Core) {

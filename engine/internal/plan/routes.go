@@ -254,7 +254,7 @@ func (s *survey) warmPivots(shape *Shape) float64 {
 
 // addWorkingSets adds the routes on parts of a core.
 func (s *survey) addWorkingSets(c *Core, engine Engine) {
-	const coldRounds, warmRounds, sampleRounds, pivotsPerLine = 10, 2, 3, 7
+	const coldRounds, warmRounds, sampleRounds, tailRounds, pivotsPerLine = 10, 2, 3, 5, 7
 	if !s.free() || s.Start != AnyStart && s.Start != Slack || c.entries() == 0 {
 		return
 	}
@@ -283,6 +283,9 @@ func (s *survey) addWorkingSets(c *Core, engine Engine) {
 	if c.Band > 0 {
 		set := c.set(c.Lines[1-c.Long], c.Band)
 		add(Route{Sample, Slack, engine}, set, sampleRounds, 2*set.coldPivots())
+	} else if !s.warm && passing > 0 && c.Tail() > 0 {
+		set, basic := c.tailSet()
+		add(Route{WorkingSets, Slack, engine}, set, tailRounds, pivotsPerLine*basic+c.Tail())
 	} else if !s.warm {
 		set, basic := c.workingSet(passing / 8)
 		add(Route{WorkingSets, Slack, engine}, set, coldRounds, pivotsPerLine*basic+passing)

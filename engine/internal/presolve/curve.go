@@ -168,6 +168,9 @@ func (c Curve) nearest(flat bool, level, position float64) int {
 	return best
 }
 
+// Rest returns the argument at which a line rests without a basis.
+func (c Curve) Rest() float64 { return c.Levels[c.nearest(false, 0, 0)] }
+
 // Holding returns the piece of a kind that best holds the position, and among those the one with the least level.
 func (c Curve) Holding(flat bool, position float64) int {
 	best := c.First(flat)

@@ -79,7 +79,7 @@ func (f *sifter) passes(side int) (passed, risen int) {
 // nextSet keeps the last working set, which the engine holds. If there is none, or if lines are passing from one bound
 // to another, it takes the lines that are nearest to moving.
 func (f *sifter) nextSet() (in []bool, passed int) {
-	in, long, basic := f.in, LongSide(f.Reduced), 0
+	in, long := f.in, LongSide(f.Reduced)
 	passed, risen := f.passes(long)
 	drift, sides := float64(2*risen-passed)/float64(passed+leastLines/2), []int{long}
 	if passed = min(passed, len(f.Lines[long])/16); in == nil {
@@ -87,11 +87,7 @@ func (f *sifter) nextSet() (in []bool, passed int) {
 	} else if passed <= leastLines/2 {
 		return in, passed
 	}
-	for _, v := range f.Lines[1-long] {
-		if f.Moves(v) {
-			basic++
-		}
-	}
+	basic := f.moving(f.Lines[1-long])
 	for _, side := range sides {
 		f.list = slices.Grow(f.list[:0], len(f.Lines[side]))
 		for _, v := range f.Lines[side] {

@@ -4,6 +4,7 @@
 package sift
 
 import (
+	"math"
 	"slices"
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
@@ -70,22 +71,18 @@ func Solve(r *presolve.Reduced, sample bool, memory *Memory, solve lp.CoreSolver
 	if err := r.Stopped(); err != nil {
 		return end, err
 	}
-	for side, lines := range r.Lines {
-		if !IsThin(r) || side == LongSide(r) {
-			f.list = r.Unrested(f.list[:0], lines)
-			lines = f.list
-		}
-		for _, v := range lines {
-			f.in[v] = true
-		}
+	for _, lines := range r.Lines {
+		f.list = r.Unrested(f.list[:0], lines)
+		f.take(f.list)
 	}
-	if !r.Warm && sample {
+	if short := r.Lines[1-LongSide(r)]; !r.Warm && sample {
 		if end, err = f.solveSample(LongSide(r)); err != nil {
 			return end, err
 		}
 	} else if !r.Warm {
-		f.divide()
 		f.begin()
+	} else if IsThin(r) {
+		f.take(short)
 	}
 	for more := true; more; f.round++ {
 		f.divide()
@@ -147,9 +144,15 @@ func (f *sifter) divide() {
 	}
 }
 
-// moving returns the order of the basis without its logicals.
-func (f *sifter) moving() (count int) {
-	for _, v := range f.working[presolve.Rows] {
+func (f *sifter) take(lines []int32) {
+	for _, v := range lines {
+		f.in[v] = true
+	}
+}
+
+// moving counts those of some lines that move. Of either side, that is the order of the basis without its logicals.
+func (f *sifter) moving(lines []int32) (count int) {
+	for _, v := range lines {
 		if f.Moves(v) {
 			count++
 		}
@@ -164,12 +167,23 @@ func (f *sifter) least(side int) int {
 	return max(leastLines, len(f.Lines[side])*(k+50)/(2000+k*(k+50)*2))
 }
 
-// begin chooses the first working set: some violated lines, and their partners. A short side is taken whole. Unless its
-// lines have clear partners, as the states of a decision process have, a random sample of the long side comes with it.
-// That stays, since it keeps every later point near the optimum.
+// begin chooses the first working set.
+//
+// If a tail of the long side must leave its bounds, that is a random sample of each side with room for the tail. Else
+// it is some violated lines, and their partners. A short side is then taken whole. Unless its lines have clear
+// partners, as the states of a decision process have, a random sample of the long side comes with it. That stays, since
+// it keeps every later point near the optimum.
 func (f *sifter) begin() {
 	long := LongSide(f.Reduced)
+	short := f.Lines[1-long]
+	if tail := Tail(f.Reduced); tail > 0 {
+		f.nextSearch = math.MaxInt // any line of a sample does for a partner
+		f.take(f.draw(short, leastLines))
+		f.take(f.draw(f.Lines[long], 2*(int(tail)+len(f.Unrested(f.list[:0], short)))))
+		return
+	}
 	if !IsThin(f.Reduced) {
+		f.divide()
 		for side := range f.Lines {
 			if f.check(side) > 0 {
 				f.admit(side, f.rank(side, leastLines), leastLines)
@@ -177,7 +191,8 @@ func (f *sifter) begin() {
 		}
 		return
 	}
-	short := f.Lines[1-long]
+	f.take(short)
+	f.divide()
 	if f.sampled = 2*f.admitPartners(1-long, short) < len(short); f.sampled {
 		size := 2 * len(short)
 		for _, v := range short {
@@ -185,14 +200,22 @@ func (f *sifter) begin() {
 				size += 2 // it has no bounds of its own to keep it near
 			}
 		}
-		f.ranks = slices.Grow(f.ranks[:0], len(f.Lines[long]))
-		for _, v := range f.Lines[long] {
-			f.ranks = append(f.ranks, rank{v, f.chance(v)})
-		}
-		for _, r := range best(f.ranks, max(8*leastLines, size)) {
-			f.in[r.line], f.drops[r.line] = true, mostDrops
+		for _, v := range f.draw(f.Lines[long], max(8*leastLines, size)) {
+			f.in[v], f.drops[v] = true, mostDrops
 		}
 	}
+}
+
+// draw returns so many of some lines at random, in scratch.
+func (f *sifter) draw(lines []int32, count int) []int32 {
+	f.ranks, f.list = slices.Grow(f.ranks[:0], len(lines)), f.list[:0]
+	for _, v := range lines {
+		f.ranks = append(f.ranks, rank{v, f.chance(v)})
+	}
+	for _, r := range best(f.ranks, count) {
+		f.list = append(f.list, r.line)
+	}
+	return f.list
 }
 
 // price changes the working set after an optimum of it, and reports whether any line outside was violated.
@@ -201,7 +224,7 @@ func (f *sifter) price() bool {
 	if violated == [2]int{} {
 		return false
 	}
-	k := f.moving()
+	k := f.moving(f.working[presolve.Rows])
 	for side := range violated {
 		keep := max(f.least(side), k/2, min(f.banded, f.banded/8+8*violated[side])) // the more, the further the fit moves
 		if f.cautious {
@@ -234,11 +257,13 @@ func (f *sifter) admit(side int, ranks []rank, count int) {
 		slices.Sort(lines)
 	}
 	for _, v := range lines {
-		if f.in[v] = true; f.Curve(v).Boxed() {
-			f.settle(v) // so that the dual method goes on, with its long steps
+		// The dual method goes on, with its long steps, if a new column of the core rests where its output says. To move
+		// one of the core's rows would change all duals.
+		if f.in[v] = true; (side == presolve.Rows) == f.Dual() && f.Curve(v).Boxed() {
+			f.settle(v)
 		}
 	}
-	if side == presolve.Rows && f.round >= f.nextSearch || f.round == 0 {
+	if f.round >= f.nextSearch && (side == presolve.Rows || f.round == 0) {
 		f.admitPartners(side, lines)
 	}
 }
