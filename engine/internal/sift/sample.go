@@ -42,7 +42,7 @@ func (f *sifter) solveSample(long int) (presolve.Ending, error) {
 	if err := f.Stopped(); err != nil {
 		return presolve.Ending{}, err
 	}
-	mean, restore := restAtMean(f.Reduced, &f.Point, boxed, short), f.Override(short)
+	mean, restore := f.restAtMean(boxed, 1-long), f.Override(short)
 	for k, v := range short {
 		c := f.Curve(v)
 		for piece := c.First(true); piece < len(c.Levels); piece += 2 {
@@ -82,28 +82,28 @@ func (f *sifter) settle(v int32) {
 	f.Piece[v], f.Input[v] = int32(piece), c.Levels[piece]
 }
 
-// restAtMean puts the boxed lines of a point at one fraction of their ranges: that which best meets the equalities among
-// some lines across them. It returns the outputs that this gives those lines, in their order.
-func restAtMean(r *presolve.Reduced, p *presolve.Point, boxed, lines []int32) []float64 {
+// restAtMean puts the boxed lines at one fraction of their ranges: that which best meets the equalities across them. It
+// returns the outputs that this gives the lines of the short side, in their order.
+func (f *sifter) restAtMean(boxed []int32, short int) []float64 {
 	rest := func(fraction float64) {
 		for _, v := range boxed {
-			lower, upper := r.Curve(v).Domain()
-			p.Input[v] = lower + fraction*(upper-lower)
+			lower, upper := f.Curve(v).Domain()
+			f.Input[v] = lower + fraction*(upper-lower)
 		}
 	}
-	var outputs [2][]float64
+	lines, outputs := f.Lines[short], [2][]float64{}
 	for end := range outputs {
 		rest(float64(end))
-		r.Multiply(p.Output, p.Input, 1-LongSide(r), lines)
+		f.Multiply(f.Output, f.Input, short, lines)
 		for _, v := range lines {
-			outputs[end] = append(outputs[end], p.Output[v])
+			outputs[end] = append(outputs[end], f.Output[v])
 		}
 	}
 	start, width := outputs[0], floats.SubTo(outputs[1], outputs[1], outputs[0])
 	var product, square, fraction float64
 	for k, v := range lines {
-		if c := r.Curve(v); c.Linear() {
-			weight := width[k] / r.Lengths[v] / r.Lengths[v]
+		if c := f.Curve(v); c.Linear() {
+			weight := width[k] / f.Lengths[v] / f.Lengths[v]
 			product, square = product+weight*(c.Levels[0]-start[k]), square+weight*width[k]
 		}
 	}
@@ -112,38 +112,4 @@ func restAtMean(r *presolve.Reduced, p *presolve.Point, boxed, lines []int32) []
 	}
 	rest(fraction)
 	return floats.AddScaledTo(start, start, fraction, width)
-}
-
-// Tail returns how many boxed lines of the long side the equalities across them call away from where they first rest.
-// Those are the worst scenarios of a value at risk, or the observations beyond an outer quantile. It is zero unless
-// there is such a tail, and a small one.
-func Tail(r *presolve.Reduced) (tail float64) {
-	const small = 1.0 / 4
-	long := LongSide(r)
-	var equalities, boxed []int32
-	for _, v := range r.Lines[1-long] {
-		if r.Linear(v) {
-			equalities = append(equalities, v)
-		}
-	}
-	if len(equalities) == 0 {
-		return 0
-	}
-	p := presolve.Point{Input: memory.Floats.Zeros(len(r.Lengths)), Output: memory.Floats.Take(len(r.Lengths))}
-	defer memory.Floats.Give(&p.Input, &p.Output)
-	for _, v := range r.Lines[long] {
-		if p.Input[v] = r.Curve(v).Rest(); r.Curve(v).Boxed() {
-			boxed = append(boxed, v)
-		}
-	}
-	restAtMean(r, &p, boxed, equalities)
-	for _, v := range boxed {
-		if lower, upper := r.Curve(v).Domain(); lower < upper {
-			tail += math.Abs(p.Input[v]-r.Curve(v).Rest()) / (upper - lower)
-		}
-	}
-	if tail >= 1 && tail <= small*float64(len(boxed)) {
-		return tail
-	}
-	return 0
 }
