@@ -60,11 +60,15 @@ def take_problem(call: Call, copy: Callable[[_abi.Problem], T], name: str, argum
 
 
 def run(
-    job: Callable[[Call], T], entries: float, show: Callable[[_abi.Progress], str] | None = None, quick: bool = False
+    job: Callable[[Call], T],
+    entries: float,
+    show: Callable[[_abi.Progress], str] | None = None,
+    quick: bool | None = None,
 ) -> T:
     """Runs a job on a model of so many entries, and prints the lines that show makes of its progress.
 
-    A quick job is a solve that is likely to take too little time to repay a thread.
+    A quick job is a solve that is likely to take too little time to repay a thread. That is None unless the job is
+    one of a series.
     """
     call = Call()
     if show is None and (entries <= BRIEF or threading.current_thread() is not threading.main_thread()):
@@ -72,7 +76,7 @@ def run(
     elif show is None and quick and not LISTENER.busy:
         result = LISTENER.run(job, call)
     else:
-        result = run_aside(job, call, show)
+        result = run_aside(job, call, show, series=quick is not None)
     for message in call.warnings:
         warn(message, RuntimeWarning)
     return result
@@ -122,7 +126,7 @@ def keep_progress(progress: int, latest: int) -> None:
 KEEP_PROGRESS = _abi.ProgressFunction(keep_progress)
 
 
-def run_aside(job: Callable[[Call], T], call: Call, show: Callable[[_abi.Progress], str] | None) -> T:
+def run_aside(job: Callable[[Call], T], call: Call, show: Callable[[_abi.Progress], str] | None, series: bool) -> T:
     """Runs the job on another thread, since Python handles signals only while its main thread is not in C.
 
     That thread keeps the job's arrays alive, so a job that is slow to stop can be left to do so alone.
@@ -150,6 +154,8 @@ def run_aside(job: Callable[[Call], T], call: Call, show: Callable[[_abi.Progres
             thread.start()
         except RuntimeError:  # no thread can be had, as while the interpreter exits
             return job(call)
+        if series:
+            call.library.attach()
         while not done.wait(POLL):
             if not call.library.usable:
                 raise RuntimeError("a signal handler forked this process, and the solve went on in the parent")

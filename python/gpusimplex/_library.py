@@ -38,6 +38,12 @@ class Library:
         self.free_matrix = code.gpusimplex_free_matrix
         self.free_matrix.argtypes, self.free_matrix.restype = [ctypes.POINTER(_abi.Matrix)], None
 
+    def attach(self) -> None:
+        """Makes a call that does nothing, for a main thread with time to spare. Its first reads the process's whole
+        map of memory, which takes as long as several warm solves.
+        """
+        self.free(None)
+
     @property
     def usable(self) -> bool:
         return self is _current and self.pid == os.getpid()

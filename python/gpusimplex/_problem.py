@@ -224,7 +224,7 @@ class Receiver:
 
 
 def run_solve(
-    job: Callable[[Call], Solution], shape: tuple[int, ...], options: Options, quick: bool = False
+    job: Callable[[Call], Solution], shape: tuple[int, ...], options: Options, quick: bool | None = None
 ) -> Solution:
     s = run(job, shape[0] * shape[1], describe if options.disp else None, quick)
     if options.disp:

@@ -18,6 +18,15 @@ from ._problem import Model
 OVERHEAD = 600  # the bytes of Python's objects for an edit
 SLACK = 1 << 16  # bytes of edits that any model may have, so that a tiny one is not read back at every step
 
+# What each of these edits changes, and which of its arguments says where. Those that change different things commute.
+SETTERS = {
+    "set_costs": ("costs", 1),
+    "set_column_bounds": ("column bounds", 1),
+    "set_row_bounds": ("row bounds", 1),
+    "set_row": ("entries", 0),
+    "set_column": ("entries", 0),
+}
+
 
 class Edit(NamedTuple):
     """A call of the library. Its arrays are bytes."""
@@ -45,8 +54,25 @@ class Record:
         return self.edits[-1].shape if self.edits else self.first_shape
 
     def add(self, edit: Edit) -> None:
-        self.edits.append(edit)
+        """An edit takes the place of one that it overwrites, so that a sweep keeps only its latest values."""
+        if (k := self.overwritten(edit)) is None:
+            self.edits.append(edit)
+        else:
+            self.used -= weight(self.edits[k])
+            self.edits[k] = edit
         self.used += weight(edit)
+
+    def overwritten(self, edit: Edit) -> int | None:
+        if edit.function not in SETTERS:
+            return None
+        changed, place = SETTERS[edit.function]
+        for k in range(-1, -1 - min(len(self.edits), len(SETTERS)), -1):
+            function, arguments, _ = self.edits[k]
+            if function not in SETTERS:
+                break
+            if SETTERS[function][0] == changed:
+                return k if function == edit.function and arguments[place] == edit.arguments[place] else None
+        return None
 
     @property
     def is_full(self) -> bool:
@@ -56,7 +82,7 @@ class Record:
     def renewed(self, model: Model) -> "Record":
         """Returns the record of the model that this one has come to. An earlier basis stays if no line came or went."""
         count, basis = self.start
-        fits = all(edit.function.startswith("set_") for edit in self.edits[count:])
+        fits = all(edit.function in SETTERS for edit in self.edits[count:])
         return Record(model, (0, basis if fits else None))
 
     def copy(self) -> "Record":

@@ -161,3 +161,33 @@ def test_the_plans_tell_of_the_start(start):
 def test_an_unknown_start_is_named():
     with pytest.raises(ValueError, match='unknown start "warm"'):
         solve(gaussian(0, 2), {"start": "warm"})
+
+
+def test_a_sweep_keeps_only_its_latest_values():
+    problem = Problem([1, 2, 3], np.ones((2, 3)), row_lower=1, upper=5)
+    with Solver(problem) as solver:
+        for k in range(1, 50):
+            solver.set_cost([0, 2], [k, 60 - k])
+            solver.set_column(1, [1, 1 / k])
+            solver.set_row_bounds([1], [k / 10], [np.inf])
+            want = solver.solve().objective
+        assert len(solver._record.edits) == 3
+        assert pickle.loads(pickle.dumps(solver)).solve().objective == pytest.approx(want)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_copy_has_the_last_of_edits_that_overlap(seed):
+    rng = np.random.default_rng(seed)
+    with Solver(Problem([1, 2], np.ones((2, 2)), row_lower=1)) as solver:
+        for _ in range(30):
+            some, k, values = [[0], [1], [0, 1]][rng.integers(3)], int(rng.integers(2)), 1 + rng.random(2)
+            name, *arguments = [
+                ("set_cost", some, values[0]),
+                ("set_row_bounds", some, values[0], None),
+                ("set_column_bounds", some, values[0] / 9, None),
+                ("set_row", k, values),
+                ("set_column", k, values),
+            ][rng.integers(5)]
+            getattr(solver, name)(*arguments)
+            with pickle.loads(pickle.dumps(solver)) as twin:
+                assert twin.solve().objective == pytest.approx(solver.solve().objective)
