@@ -52,12 +52,23 @@ func (s *solve) pricing(method lp.Method) pricing {
 		return pricing{method: method, rule: lp.SteepestEdge, inverse: true}
 	case !gram:
 		return devex
-	case b.hasWeight && b.weighed == devex && min(b.weightAge, s.Iterations) >= s.gramCost(method):
-		return steepest // Devex has now cost as much as the Gram matrix, which a short run would not have repaid
+	case b.hasWeight && b.weighed == devex && min(b.weightAge, s.Iterations) >= s.devexPivots(method):
+		return steepest
 	case b.slack || b.weighed == steepest:
 		return steepest
 	}
 	return devex
+}
+
+// devexPivots returns how long Devex goes on: until it has cost as much as the Gram matrix, which a short run would not
+// have repaid. The more edges there are for their length, the dearer that makes each pivot too. The round of a working
+// set ends so soon that this mostly outweighs the pivots saved.
+func (s *solve) devexPivots(method lp.Method) int {
+	count, length := s.edges(method)
+	if !s.config.Partial {
+		return s.gramCost(method)
+	}
+	return s.gramCost(method) + 2*count*count/length
 }
 
 // gramCost returns the number of pivots that take as long as building the Gram matrix.

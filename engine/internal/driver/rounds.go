@@ -19,6 +19,7 @@ type Config struct {
 
 	Started bool // the basis comes from a start: it is nearly optimal, unless it is nearly singular
 	Retry   bool // a candidate from this basis was rejected: Y is built afresh, and either method may go on
+	Partial bool // the model is a working set
 
 	Due      func() bool // says after a window whether to call Progress; may be nil
 	Progress func(iterations int, objective, infeasibility float64)
