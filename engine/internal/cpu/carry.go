@@ -129,7 +129,7 @@ func (in *inA) fill(dst []float64, along, first int, line []float64, factor floa
 func (t *tableau) gather(c *carried, in *inA) {
 	stored, along := &t.y.stored, slices.Index(t.axes[:], down)
 	offsets := c.offsets[along]
-	t.team.Each(stored.Cols, 1+2*stored.Rows*stored.Cols/simd.SharedEntries, func(_, first, end int) {
+	t.team.Each(stored.Cols, 1+stored.Rows*stored.Cols/simd.SharedEntries, func(_, first, end int) {
 		for at := first; at < end; at++ {
 			dst, kept := stored.Col(at), 0
 			if at < len(c.offsets[1-along]) {

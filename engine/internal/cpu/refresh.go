@@ -85,25 +85,27 @@ func (t *tableau) entering(states []lp.State) (list []int) {
 
 // copyA makes Y the scaled A, a band of columns at a time, which stays in cache.
 func (t *tableau) copyA(stopped func() bool) {
-	m, to := t.model, &t.y.stored
+	m := t.model
 	band := max(64, 1<<14/m.A.Rows&^7)
-	parts := (m.A.Cols + band - 1) / band
-	t.team.Each(parts, parts, func(part, _, _ int) {
-		if stopped() {
-			return
-		}
-		first := part * band
-		factors := m.ColScale[first:min(first+band, m.A.Cols)]
-		if t.axes[Rows] == down {
-			for j, factor := range factors {
-				simd.Product(to.Col(first + j)[:m.A.Rows], m.A.Col(first+j), m.RowScale, factor)
-			}
-			return
-		}
-		colmajor.Transpose(to.Data[first:], to.Stride, m.A.Data[first*m.A.Rows:], len(factors), m.A.Rows, m.A.Rows)
-		for i, factor := range m.RowScale {
-			row := to.Col(i)[first:][:len(factors)]
-			simd.Product(row, row, factors, factor)
+	t.team.Each((m.A.Cols+band-1)/band, 1+m.A.Rows*m.A.Cols/simd.SharedEntries, func(_, from, to int) {
+		for first := from * band; first < to*band && !stopped(); first += band {
+			t.copyBand(first, m.ColScale[first:min(first+band, m.A.Cols)])
 		}
 	})
+}
+
+// copyBand copies a column for each of some scale factors, from the first on.
+func (t *tableau) copyBand(first int, factors []float64) {
+	m, to := t.model, &t.y.stored
+	if t.axes[Rows] == down {
+		for j, factor := range factors {
+			simd.Product(to.Col(first + j)[:m.A.Rows], m.A.Col(first+j), m.RowScale, factor)
+		}
+		return
+	}
+	colmajor.Transpose(to.Data[first:], to.Stride, m.A.Data[first*m.A.Rows:], len(factors), m.A.Rows, m.A.Rows)
+	for i, factor := range m.RowScale {
+		row := to.Col(i)[first:][:len(factors)]
+		simd.Product(row, row, factors, factor)
+	}
 }

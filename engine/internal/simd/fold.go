@@ -35,8 +35,9 @@ const (
 	// Fewer terms than leastDepth get no longer band, since it would push the matrix out of that cache.
 	leastDepth = 32
 
-	// sharedWork is the number of multiplications from which a fold is worth sharing.
-	sharedWork = 1 << 19
+	// sharedWork is the number of multiplications from which a fold is worth sharing. A helper takes its part of the
+	// matrix out of the caller's cache.
+	sharedWork = 1 << 21
 )
 
 // NewFolder returns a Folder that works on a team. Reserve must follow.
@@ -73,14 +74,22 @@ func (f *Folder) Fold(c *Matrix, sign float64, terms Terms, lower bool) {
 	f.c, f.left, f.lower, f.depth = c, terms.Left, lower, roundUp(len(terms.Left), unroll)
 	f.packRight(terms.Right, sign)
 	parts := (c.Rows*max(f.depth, leastDepth) + bandEntries - 1) / bandEntries
-	if size := f.team.Size(); size > 1 && c.Rows*len(f.columns)*f.depth >= sharedWork {
+	size := f.team.Size()
+	shared := size > 1 && c.Rows*len(f.columns)*f.depth >= sharedWork
+	if shared {
 		if parts = roundUp(parts, size); lower {
 			parts = max(parts, 4*size) // the bands of a triangle differ in length
 		}
 	}
 	f.band = Padded((c.Rows + parts - 1) / parts)
 	f.parts = (c.Rows + f.band - 1) / f.band
-	f.team.Run(f, f.parts)
+	if shared {
+		f.team.Run(f, f.parts)
+		return
+	}
+	for part := range f.parts {
+		f.Do(part, 0)
+	}
 }
 
 func (f *Folder) packRight(right [][]float64, sign float64) {
