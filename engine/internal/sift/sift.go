@@ -161,10 +161,10 @@ func (f *sifter) moving(lines []int32) (count int) {
 }
 
 // least returns how many lines of a side a round may take in and keep, however small the basis: as many as cost it
-// about what checking all does.
+// about half of what checking all does.
 func (f *sifter) least(side int) int {
 	k := len(f.working[1-side])
-	return max(leastLines, len(f.Lines[side])*(k+50)/(2000+k*(k+50)*2))
+	return max(leastLines, len(f.Lines[side])*(k+50)/(4000+k*(k+50)*4))
 }
 
 // begin chooses the first working set.
@@ -235,11 +235,11 @@ func (f *sifter) price() bool {
 	for side := range violated {
 		// Where the lines that come in only pass from one bound to another, the rest stay violated. So each such round
 		// takes twice as many.
-		count := max(f.least(side), k, len(f.working[side])/2, f.banded)
+		count := max(f.least(side), k/2, len(f.working[side])/4, f.banded)
 		if before := f.violated[side]; 4*violated[side] > 3*before && violated[side] > 2*count && before > 0 {
 			count = max(count, 2*f.admitted[side])
 		}
-		f.admitted[side] = min(count, k/3+2*violated[side]+f.least(side)/4)
+		f.admitted[side] = min(count, k/6+2*violated[side]+f.least(side)/4)
 		f.admit(side, f.rank(side, f.admitted[side]), f.admitted[side])
 	}
 	f.violated, f.mostViolated = violated, max(f.mostViolated, violated[0]+violated[1])
