@@ -127,21 +127,26 @@ func Stored(rows, nonzeros int) (values, indices int) {
 // Shape returns a matrix of zeros with room for the given number of entries in each column. The caller fills it
 // through Col: all of each compressed column's Index, in ascending order, and the Values.
 func Shape(rows int, counts []int) Compact {
-	c, values, indices := layOut(rows, counts)
+	c, values, indices := layOut(rows, counts, nil)
 	c.values, c.indices = memory.Make[float64](values), memory.Make[int32](indices)
 	memory.Prepare(c.values)
 	memory.Prepare(c.indices)
 	return c
 }
 
-// layOut is Shape without the storage. It returns how much that must hold.
-func layOut(rows int, counts []int) (c Compact, values, indices int) {
-	c = Compact{Rows: rows, Cols: len(counts), starts: make([]int, len(counts)+1), firsts: make([]int, len(counts)+1)}
-	for j, count := range counts {
-		values, indices := Stored(rows, count)
-		c.starts[j+1], c.firsts[j+1] = c.starts[j]+values, c.firsts[j]+indices
+// layOut is Shape without the storage. It returns how much that must hold. The offsets go to some room, or to new if
+// that is nil.
+func layOut(rows int, counts, room []int) (c Compact, values, indices int) {
+	if room == nil {
+		room = make([]int, 2*len(counts)+2)
 	}
-	if values, indices = c.starts[c.Cols], c.firsts[c.Cols]; values == rows*c.Cols {
+	c = Compact{Rows: rows, Cols: len(counts), starts: room[:len(counts)+1], firsts: room[len(counts)+1:]}
+	for j, count := range counts {
+		c.starts[j], c.firsts[j] = values, indices
+		own, listed := Stored(rows, count)
+		values, indices = values+own, indices+listed
+	}
+	if c.starts[c.Cols], c.firsts[c.Cols] = values, indices; values == rows*c.Cols {
 		c.starts, c.firsts = nil, nil
 	}
 	return c, values, indices

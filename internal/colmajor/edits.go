@@ -18,8 +18,16 @@ type Edits struct {
 	entries int
 	begun   bool
 
-	stored Column  // the entries of the latest added lines
-	spare  Compact // the matrix before the last, whose storage the next takes
+	stored Column // the entries of the latest added lines
+	reused
+}
+
+// reused is the storage that one Apply hands to the next.
+type reused struct {
+	spare   Compact  // the matrix before the last
+	offsets [2][]int // of that, and of the last
+	places  [2][]int32
+	counts  []int
 }
 
 // The sides of a matrix.
@@ -109,26 +117,26 @@ func Without[T any](values []T, places []int) []T {
 	return values[:end]
 }
 
-// Apply makes the edits to c, and forgets them. For each side it returns where the old lines now are, or Gone. The
-// views of c are valid until the next Apply.
+// Apply makes the edits to c, and forgets them. For each side it returns where the old lines now are, or Gone. That,
+// and the views of c, are valid until the next Apply.
 func (e *Edits) Apply(c *Compact) (moved [2][]int32) {
-	var places [2][]int32
 	for side, slots := range e.slots {
-		places[side] = positions(slots, e.base[side]+len(e.added[side]))
-		moved[side] = places[side][:e.base[side]]
+		e.places[side] = positions(e.places[side], slots, e.base[side]+len(e.added[side]))
+		moved[side] = e.places[side][:e.base[side]]
 	}
 	old := *c
-	if *c = e.rebuilt(c, places); len(old.values) <= mostSpare {
+	if *c = e.rebuilt(c, e.places); len(old.values) <= mostSpare {
 		e.spare = old
 	}
-	*e = Edits{slots: e.slots, spare: e.spare, stored: Column{e.stored.Index[:0], e.stored.Value[:0]}}
+	*e = Edits{slots: e.slots, reused: e.reused, stored: Column{e.stored.Index[:0], e.stored.Value[:0]}}
 	return moved
 }
 
 // shape is Shape, with any contents, in the spare storage if that is of a like size. A matrix that keeps growing gets
 // room to do so.
 func (e *Edits) shape(rows int, counts []int) Compact {
-	c, values, indices := layOut(rows, counts)
+	e.offsets = [2][]int{e.offsets[1], memory.Resized(e.offsets[0], 2*len(counts)+2)}
+	c, values, indices := layOut(rows, counts, e.offsets[1])
 	c.values, c.indices = recycled(e.spare.values, values), recycled(e.spare.indices, indices)
 	e.spare = Compact{}
 	return c
@@ -139,7 +147,7 @@ func recycled[T any](storage []T, size int) []T {
 	case size > mostSpare:
 		return memory.Make[T](size)
 	case storage == nil || size > cap(storage) || 4*size < cap(storage):
-		return memory.Make[T](size + size/4)[:size]
+		return memory.Make[T](min(2*size, mostSpare))[:size]
 	}
 	return storage[:size]
 }
@@ -159,7 +167,8 @@ func (e *Edits) rebuilt(c *Compact, places [2][]int32) Compact {
 			}
 		}
 	}
-	place, counts := places[Rows], make([]int, len(e.slots[Columns]))
+	e.counts = memory.Resized(e.counts, len(e.slots[Columns]))
+	place, counts := places[Rows], e.counts
 	runs, kept := runsOf(place[:c.Rows])
 	unmoved := kept == c.Rows
 	e.eachColumn(c, func(j int, index []int32, values []float64, added bool) {

@@ -70,7 +70,7 @@ func copyOrdered(rows, cols int, blocks []Block, threads int) (Compact, *storage
 	} else if !countEntries(bands, counts, threads) {
 		return Compact{}, nil
 	}
-	c, values, indices := layOut(rows, counts)
+	c, values, indices := layOut(rows, counts, nil)
 	s := takeStorage(values, indices, threads)
 	c.values, c.indices = s.values[:values], s.indices[:indices]
 	if !inParallel(threads, threads*len(bands), func(k int) bool {

@@ -3,6 +3,8 @@ package colmajor
 import (
 	"math"
 	"slices"
+
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // Clipped returns a view of c to whose storage nothing can be appended.
@@ -12,9 +14,12 @@ func (c *Compact) Clipped() Compact {
 	return view
 }
 
-// positions returns the place of each of count things among those picked, or -1.
-func positions(picked []int32, count int) []int32 {
-	places := slices.Repeat([]int32{-1}, count)
+// positions returns the place of each of count things among those picked, or -1, in some storage if that has room.
+func positions(storage, picked []int32, count int) []int32 {
+	places := memory.Resized(storage, count)
+	for k := range places {
+		places[k] = -1
+	}
 	for k, at := range picked {
 		places[at] = int32(k)
 	}
@@ -23,7 +28,7 @@ func positions(picked []int32, count int) []int32 {
 
 // Select returns a copy of some rows and columns. The rows are in order.
 func (c *Compact) Select(rows, cols []int32) Compact {
-	place, counts := positions(rows, c.Rows), make([]int, len(cols))
+	place, counts := positions(nil, rows, c.Rows), make([]int, len(cols))
 	for k, j := range cols {
 		index, _ := c.Line(int(j))
 		if index == nil {
@@ -58,7 +63,7 @@ func (c *Compact) Select(rows, cols []int32) Compact {
 // SelectTransposed returns the transpose of what Select does, times a factor. It goes through a band of rows at a time,
 // so that what it writes stays in cache.
 func (c *Compact) SelectTransposed(rows, cols []int32, factor float64) Compact {
-	place, counts, dense := positions(rows, c.Rows), make([]int, len(rows)), 0
+	place, counts, dense := positions(nil, rows, c.Rows), make([]int, len(rows)), 0
 	for _, j := range cols {
 		index, _ := c.Line(int(j))
 		if index == nil {

@@ -59,6 +59,15 @@ func Grow[T any](s []T, n int) []T {
 	return grown[:copy(grown, s)]
 }
 
+// Resized returns a slice of n entries with any contents, in the storage of s if that is large enough. What has had to
+// grow gets room to do so again.
+func Resized[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, max(n, 2*cap(s)))
+	}
+	return s[:n]
+}
+
 // Refusal is the error for an array that the address space has no room for.
 func Refusal(bytes int64) *TooLargeError {
 	return &TooLargeError{What: "one more array", Bytes: bytes, Partial: true}

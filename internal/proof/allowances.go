@@ -1,6 +1,10 @@
 package proof
 
-import "math"
+import (
+	"math"
+
+	"github.com/gpusimplex/gpusimplex/internal/memory"
+)
 
 const (
 	// epsilon is twice the error of one rounding: what a sum may be off by, relative to its terms, when each factor is
@@ -65,7 +69,7 @@ type rowScale struct {
 
 // measureRows finds the scale of each row at x.
 func (c *Checker) measureRows(x []float64) {
-	c.scales = resized(c.scales, c.rows)
+	c.scales = memory.Resized(c.scales, c.rows)
 	for i := range c.scales {
 		c.scales[i] = rowScale{unit: inf}
 	}

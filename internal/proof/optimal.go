@@ -1,6 +1,10 @@
 package proof
 
-import "math"
+import (
+	"math"
+
+	"github.com/gpusimplex/gpusimplex/internal/memory"
+)
 
 const lacksBound = "%[1]s has the multiplier %[2]v, whose sign needs a bound that it lacks"
 
@@ -148,7 +152,7 @@ func (c *Checker) addColumns(g *gap, x, y []float64) {
 // awayFromBounds lists, in scratch, all columns but those that rest at a lower bound on which their reduced costs act.
 // Like nonzeros it takes no branch.
 func (c *Checker) awayFromBounds(x []float64) []int32 {
-	c.listed = resized(c.listed, max(c.rows, c.cols))
+	c.listed = memory.Resized(c.listed, max(c.rows, c.cols))
 	list, count, plain := c.listed[:len(x)], 0, c.sense
 	if c.slip == 0 {
 		plain = 0 // the products lack their low parts

@@ -3,6 +3,8 @@ package proof
 import (
 	"math"
 	"slices"
+
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 const outside = "%[1]s is %[2]v, outside its bounds [%[3]v, %[4]v]"
@@ -199,7 +201,7 @@ func (c *Checker) findObjective(x []float64) {
 
 // nonzeros lists the places of those in x, in scratch. It takes no branch on them, which would be hard to predict.
 func (c *Checker) nonzeros(x []float64) []int32 {
-	c.listed = resized(c.listed, max(c.rows, c.cols))
+	c.listed = memory.Resized(c.listed, max(c.rows, c.cols))
 	list, count := c.listed[:len(x)], 0
 	for k, value := range x {
 		var nonzero int

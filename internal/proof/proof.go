@@ -246,18 +246,10 @@ func atLeastOne(x float64) float64 {
 	return 1
 }
 
-// resized returns a slice of n entries, in the storage of s if that is large enough.
-func resized[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	return s[:n]
-}
-
-// sized is resized for a vector that Release hands on.
+// sized is memory.Resized for a vector that Release hands on.
 func sized(s []float64, n int) []float64 {
 	if cap(s) < n {
-		return memory.Floats.Take(n)
+		return memory.Floats.Take(max(n, 2*cap(s)))[:n]
 	}
 	return s[:n]
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // room is by how much the columns can lower a sum, and raise it, within their bounds.
@@ -64,7 +66,7 @@ func (c *Checker) implied(j int, direction float64, x []float64) float64 {
 }
 
 func (c *Checker) findRooms(x []float64) {
-	c.rooms = resized(c.rooms, c.rows+1)
+	c.rooms = memory.Resized(c.rooms, c.rows+1)
 	clear(c.rooms)
 	for j, value := range x {
 		lower, upper := c.m.columnBounds(j)

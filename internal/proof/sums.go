@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 	"github.com/gpusimplex/gpusimplex/internal/workers"
 )
 
@@ -169,7 +170,7 @@ func (c *Checker) sweep(first, end int, x, y, activity, rowSize []float64) {
 // compensatedSums is plainSums in twice the precision. The parts below float64 go to activityLow and productLow.
 func (c *Checker) compensatedSums(x, y []float64) {
 	c.clearSums()
-	c.slip, c.activityLow, c.productLow = 0, resized(c.activityLow, c.rows), resized(c.productLow, c.cols)
+	c.slip, c.activityLow, c.productLow = 0, memory.Resized(c.activityLow, c.rows), memory.Resized(c.productLow, c.cols)
 	clear(c.activityLow)
 	for j := range c.cols {
 		col := c.m.A.Col(j)
@@ -232,7 +233,7 @@ func magnifiedDot(col colmajor.Column, y []float64) (product, size float64) {
 
 // magnifyFaintRows replaces the faint sums of rows at x by multiples of them.
 func (c *Checker) magnifyFaintRows(x []float64) {
-	c.faintRows = resized(c.faintRows, c.rows)
+	c.faintRows = memory.Resized(c.faintRows, c.rows)
 	for i, size := range c.RowSize {
 		if c.faintRows[i] = size < faint; c.faintRows[i] {
 			c.Activity[i], c.RowSize[i] = 0, 0

@@ -57,7 +57,8 @@ func (s *Session) applyEdits() {
 		return
 	}
 	moved := s.edits.Apply(&s.a)
-	places, lines := slices.Concat(moved[Columns], moved[Rows]), s.a.Cols+s.a.Rows
+	s.places = append(append(s.places[:0], moved[Columns]...), moved[Rows]...)
+	places, lines := s.places, s.a.Cols+s.a.Rows
 	added := lines - len(places)
 	for v, place := range places {
 		if place == colmajor.Gone {

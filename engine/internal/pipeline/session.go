@@ -73,6 +73,7 @@ type Session struct {
 	ownsA    bool              // that holds for the matrix from the start
 	edits    colmajor.Edits
 	replaced []int32 // the columns that have got new entries in place since the last solve
+	places   []int32 // scratch
 	lines    []int32 // the numbers of all columns and rows
 
 	changed  [2]lp.Range // the lines that may have other bounds than at the last solve

@@ -48,7 +48,7 @@ func (m *member) origin() float64 {
 func (c *core) layOut(lines [2][]int32) {
 	wide, tall := lines[c.across], lines[1-c.across]
 	c.lines, c.copies = lines, c.copies[:0]
-	c.members, c.parts = resized(c.members, len(wide)+len(tall)), resized(c.parts, len(wide)+len(tall))[:0]
+	c.members, c.parts = memory.Resized(c.members, len(wide)+len(tall)), memory.Resized(c.parts, len(wide)+len(tall))[:0]
 	for k := range c.members {
 		m := &c.members[k]
 		if m.start, m.isRow = int32(len(c.parts)), k >= len(wide); m.isRow {
@@ -126,14 +126,6 @@ func (c *core) state(height, width int) {
 			}
 		}
 	}
-}
-
-// resized returns a slice of the given length, with any contents.
-func resized[T any](s []T, length int) []T {
-	if cap(s) < length {
-		return make([]T, length)
-	}
-	return s[:length]
 }
 
 // basis returns the basis in which every member is on its piece.

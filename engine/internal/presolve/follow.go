@@ -79,7 +79,10 @@ func runsOf(places []int32, oldCols, cols int) (runs []run, old [2]int, first bo
 
 // moved returns what a slice has for each line, in the new order of so many. The new lines have zeros.
 func moved[T any](s []T, runs []run, count int) []T {
-	s = slices.Grow(s, max(0, count-len(s)))[:max(count, len(s))]
+	if count > cap(s) {
+		s = slices.Grow(s, count) // a sample that grows will do so again
+	}
+	s = s[:max(count, len(s))]
 	for _, r := range runs {
 		if r.to < r.from {
 			copy(s[r.to:], s[r.from:][:r.length])
@@ -179,17 +182,23 @@ func (r *Reduced) readNewRows(old [2]int) bool {
 	if top == r.A.Rows {
 		return true
 	}
-	parallel := make([]bool, old[Columns])
+	parallel, room := make([]bool, old[Columns]), make([]float64, 2*(r.A.Rows-top))
 	for _, s := range r.allMerges() {
 		for k := 0; s.parallel && k < len(s.list) && r.Side(s.list[k].gone) == Columns; k++ {
 			m := &s.list[k]
-			if parallel[m.gone] = true; !r.staysParallel(m, top) {
+			if parallel[m.gone] = true; !r.staysParallel(m, top, room) {
 				return false
 			}
 		}
 	}
+	const stretch = 64
 	squares := r.Lengths[r.A.Cols:]
-	for j := range int32(old[Columns]) {
+	for j := int32(0); int(j) < old[Columns]; j++ {
+		rows, _ := r.A.Singletons(int(j), min(int(j)+stretch, old[Columns]))
+		if len(rows) > 0 && int(slices.Max(rows)) < top { // as the old observations' slacks are
+			j += int32(len(rows) - 1)
+			continue
+		}
 		index, values := below(&r.A, j, top)
 		switch {
 		case len(values) == 0 || parallel[j]:
@@ -209,9 +218,10 @@ func (r *Reduced) readNewRows(old [2]int) bool {
 	return true
 }
 
-// staysParallel reports whether two merged columns are so from some row on.
-func (r *Reduced) staysParallel(m *merge, top int) bool {
-	both := [2][]float64{make([]float64, r.A.Rows-top), make([]float64, r.A.Rows-top)}
+// staysParallel reports whether two merged columns are so from some row on. It has room for those rows of both.
+func (r *Reduced) staysParallel(m *merge, top int, room []float64) bool {
+	clear(room)
+	both := [2][]float64{room[:len(room)/2], room[len(room)/2:]}
 	for side, j := range [2]int32{m.kept, m.gone} {
 		index, values := below(&r.A, j, top)
 		if index == nil {

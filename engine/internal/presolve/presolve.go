@@ -217,7 +217,7 @@ func newReduced(ctx context.Context, p *model.Problem, a colmajor.Compact, threa
 
 // state gives every line the curve that it has in a problem.
 func (r *Reduced) state(p *model.Problem) {
-	if r.problem, r.sense, r.levels = p, 1, resized(r.levels, ownLevels*len(r.curves)); p.Maximize {
+	if r.problem, r.sense, r.levels = p, 1, memory.Resized(r.levels, ownLevels*len(r.curves)); p.Maximize {
 		r.sense = -1
 	}
 	r.inRuns(len(r.curves), func(first, end int) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/internal/colmajor"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // Multiply sets the outputs of some lines of one side from the inputs of the other side.
@@ -127,7 +128,7 @@ func indexedDot(index []int32, values, w []float64) float64 {
 
 // combine sets the outputs of some lines to their entries of sign times a x. The first row of a is a given line.
 func (r *Reduced) combine(output []float64, a *colmajor.Compact, x []float64, sign float64, lines []int32, first int) {
-	r.scratch = resized(r.scratch, max(len(r.scratch), a.Rows))
+	r.scratch = memory.Resized(r.scratch, max(len(r.scratch), a.Rows))
 	sums, dense := r.scratch[:a.Rows], r.dense[:0]
 	clear(sums)
 	for j := 0; j < len(x); j++ {

@@ -1,8 +1,6 @@
 package presolve
 
 import (
-	"slices"
-
 	"github.com/gpusimplex/gpusimplex/host/model"
 	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
@@ -58,7 +56,7 @@ func (r *Reduced) Reclaim(overwrite bool) {
 // point returns one of so many lines, with any contents.
 func (s *results) point(lines int) Point {
 	s.lent.input, s.lent.output = taken(&s.spare.input, lines), taken(&s.spare.output, lines)
-	s.pieces = slices.Grow(s.pieces[:0], lines)[:lines]
+	s.pieces = memory.Resized(s.pieces, lines)
 	return Point{s.lent.input, s.lent.output, s.pieces}
 }
 
@@ -73,5 +71,5 @@ func taken[T any](spare *[]T, length int) []T {
 	if *spare = nil; storage == nil {
 		return make([]T, length)
 	}
-	return slices.Grow(storage[:0], length)[:length]
+	return memory.Resized(storage, length)
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // A Solver keeps its reductions while it can, since to search A for them costs more than a warm solve.
@@ -44,7 +45,7 @@ func (r *Reduced) repeat(p *model.Problem) bool {
 			return false
 		}
 	}
-	r.records = resized(r.records, len(r.curves))
+	r.records = memory.Resized(r.records, len(r.curves))
 	for v := range r.records {
 		r.records[v] = record{datum: r.datum(v), own: uint32(ownLevels * v)}
 	}
