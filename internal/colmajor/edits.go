@@ -80,7 +80,7 @@ func (e *Edits) store(line Column, slots []int32) Column {
 	}
 	s := &e.stored
 	if s.Index == nil || len(s.Index)+count > cap(s.Index) {
-		room := max(count, min(e.entries, 16*least), least)
+		room := max(count, min(2*cap(s.Index), 16*least), least)
 		*s = Column{make([]int32, 0, room), make([]float64, 0, room)}
 	}
 	index, values, next := s.Index[len(s.Index):][:count], s.Value[len(s.Value):][:count], 0
@@ -128,7 +128,12 @@ func (e *Edits) Apply(c *Compact) (moved [2][]int32) {
 	if *c = e.rebuilt(c, e.places); len(old.values) <= mostSpare {
 		e.spare = old
 	}
-	*e = Edits{slots: e.slots, reused: e.reused, stored: Column{e.stored.Index[:0], e.stored.Value[:0]}}
+	clear(e.added[Columns])
+	clear(e.added[Rows])
+	*e = Edits{
+		slots: e.slots, added: [2][]Column{e.added[Columns][:0], e.added[Rows][:0]}, reused: e.reused,
+		stored: Column{e.stored.Index[:0], e.stored.Value[:0]},
+	}
 	return moved
 }
 

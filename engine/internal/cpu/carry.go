@@ -26,8 +26,12 @@ func (t *tableau) keep(kept lp.Kept) *carried {
 		return nil
 	}
 	before, cols := int32(t.model.A.Cols), int32(len(kept.Cols))
-	now, added := slices.Repeat([]int32{lp.New}, int(before)+t.model.A.Rows), Positions{}
+	now, added := simd.Ints[int32](t.arena, int(before)+t.model.A.Rows), Positions{}
+	for v := range now {
+		now[v] = lp.New
+	}
 	for side, lines := range [2][]int32{Columns: kept.Cols, Rows: kept.Rows} {
+		added[side] = simd.Ints[int32](t.arena, len(lines))[:0]
 		for k, old := range lines {
 			if v := int32(k) + int32(side)*cols; old == lp.New {
 				added[side] = append(added[side], v)
@@ -38,7 +42,8 @@ func (t *tableau) keep(kept lp.Kept) *carried {
 	}
 	c := &carried{entries: t.y.stored.Data}
 	for side, variables := range t.positions {
-		offsets, stay := make([]int, 0, len(variables)), make([]int32, 0, len(variables)+len(added[side]))
+		offsets := simd.Ints[int](t.arena, len(variables))[:0]
+		stay := simd.Ints[int32](t.arena, len(variables)+len(added[side]))[:0]
 		step := [...]int{down: 1, across: t.y.stored.Stride}[t.axes[side]]
 		for k, v := range variables {
 			exchanged := (v < before) == (side == Rows)
@@ -98,7 +103,7 @@ type inA struct {
 
 func (t *tableau) placesInA() (in inA) {
 	for side, variables := range t.positions {
-		in.offsets[side], in.factors[side] = make([]int, len(variables)), make([]float64, len(variables))
+		in.offsets[side], in.factors[side] = simd.Ints[int](t.arena, len(variables)), t.arena.Take(len(variables))
 		for k, v := range variables {
 			if own, offset, factor := t.lineInA(v); own == side {
 				in.offsets[side][k], in.factors[side][k] = offset, factor
@@ -197,13 +202,13 @@ func (t *tableau) extendEach(side, first int, in *inA) {
 // isAccurate reports whether Y meets the rows about as well as a fresh one would, at a random point.
 func (t *tableau) isAccurate() bool {
 	const mostError = 1e-11 // of the largest value
-	values, moves := make([]float64, t.length(Rows)+t.length(Columns)), make([]float64, t.length(Columns))
+	values, moves := t.arena.Take(t.length(Rows)+t.length(Columns)), t.arena.Take(t.length(Columns))
 	for q, v := range t.positions[Columns] {
 		moves[q] = driver.Probe(q)
 		values[v] = moves[q]
 	}
-	basics, largest := make([]float64, t.length(Rows)), 1.0
-	t.SubtractLines(basics, Rows, moves, nonzeros(nil, moves))
+	basics, largest := t.arena.Take(t.length(Rows)), 1.0
+	t.SubtractLines(basics, Rows, moves, nonzeros(simd.Ints[int32](t.arena, len(moves)), moves))
 	for r, v := range t.positions[Rows] {
 		values[v], largest = basics[r], max(largest, math.Abs(basics[r]))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/engine/internal/simd"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 )
 
 // sharing is the tableau of a model with copies, which stores nothing for them. Its inner tableau has one variable for
@@ -52,11 +53,11 @@ func (s *sharing) Load(m *lp.Model, kept lp.Kept, positions Positions) (window i
 	inner := &lp.Model{A: m.Distinct.Dense(), RowScale: m.RowScale, ColScale: m.ColScale[:distinct]}
 	window = s.tableau.Load(inner, kept, Positions{Columns: make([]int32, distinct), Rows: make([]int32, rows)})
 	s.outer, s.positions = m, positions
-	s.source, s.next, s.at = make([]int32, rows+cols), make([]int32, rows+cols), make([]int32, rows+cols)
-	s.first, s.place = slices.Repeat([]int32{none}, distinct+rows), make([]int32, distinct+rows)
-	s.link, s.list = make([]int32, cols), make([]int32, distinct)
+	ints := func(count int) []int32 { return simd.Ints[int32](s.arena, count) }
+	s.source, s.next, s.at, s.link = ints(rows+cols), ints(rows+cols), ints(rows+cols), ints(cols)
+	s.first, s.place, s.list = slices.Repeat([]int32{none}, distinct+rows), ints(distinct+rows), ints(distinct)
 	s.sign, s.factor = s.arena.Take(rows+cols), s.arena.Take(cols)
-	s.held = make([]float64, distinct+rows) // the next Load reads it
+	s.held = memory.Resized(s.held, distinct+rows) // the next Load reads it
 	s.byPlace, s.row, s.rows = s.arena.Take(distinct+rows), s.arena.Take(simd.Padded(cols)), nil
 	for v := rows + cols - 1; v >= 0; v-- {
 		source, sign := m.Source(v)

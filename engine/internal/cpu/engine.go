@@ -75,7 +75,7 @@ func newSide(arena *simd.Arena, size, name int) side {
 	return side{
 		Bounded: simd.Bounded{Value: vector(), Lower: vector(), Upper: vector()},
 		name:    name, variable: make([]int32, size), weight: vector(), probe: vector(),
-		scratch: vector(), moves: vector(), list: make([]int32, size),
+		scratch: vector(), moves: vector(), list: simd.Ints[int32](arena, size),
 	}
 }
 

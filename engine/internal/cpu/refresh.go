@@ -28,7 +28,8 @@ func (t *tableau) Refresh(states []lp.State, stopped func() bool) (repaired int,
 			open[i] = 1
 		}
 	}
-	for _, q := range t.entering(states) {
+	for _, entrant := range t.entering(states) {
+		q := entrant.at
 		column := t.Line(Rows, q)[:len(open)]
 		largest := simd.Largest(column, open)
 		if !(largest > driver.Singular) {
@@ -62,26 +63,29 @@ func (t *tableau) Refresh(states []lp.State, stopped func() bool) (repaired int,
 
 // entering lists the columns of Y whose variables must enter, the sparsest first, which keeps a sparse Y sparse for
 // longer. A column that begins without zeros counts as full.
-func (t *tableau) entering(states []lp.State) (list []int) {
+func (t *tableau) entering(states []lp.State) (list []entrant) {
 	const beginning = 32
-	a, counts := t.model.A, make([]int, t.length(Columns))
+	a := t.model.A
 	for q, v := range t.positions[Columns] {
 		if states[v] != lp.Basic {
 			continue
 		}
-		if list = append(list, q); int(v) >= a.Cols {
-			continue
-		}
-		column := a.Col(int(v))
-		if counts[q] = len(column); slices.Contains(column[:min(beginning, len(column))], 0) {
-			for _, x := range column {
-				counts[q] -= int((math.Float64bits(math.Abs(x)) - 1) >> 63)
+		count := 0
+		if int(v) < a.Cols {
+			column := a.Col(int(v))
+			if count = len(column); slices.Contains(column[:min(beginning, len(column))], 0) {
+				for _, x := range column {
+					count -= int((math.Float64bits(math.Abs(x)) - 1) >> 63)
+				}
 			}
 		}
+		list = append(list, entrant{q, count})
 	}
-	slices.SortStableFunc(list, func(a, b int) int { return cmp.Compare(counts[a], counts[b]) })
+	slices.SortStableFunc(list, func(a, b entrant) int { return cmp.Compare(a.nonzeros, b.nonzeros) })
 	return list
 }
+
+type entrant struct{ at, nonzeros int }
 
 // copyA makes Y the scaled A, a band of columns at a time, which stays in cache.
 func (t *tableau) copyA(stopped func() bool) {

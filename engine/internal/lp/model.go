@@ -110,7 +110,9 @@ func (m *Model) DensifyIn(zeros func(size int) []float64) {
 
 // SlackBasis returns the states in which every logical is basic.
 func (m *Model) SlackBasis() []State {
-	return slices.Concat(slices.Repeat([]State{AtLower}, m.A.Cols), slices.Repeat([]State{Basic}, m.A.Rows))
+	states := slices.Repeat([]State{AtLower}, m.A.Cols+m.A.Rows)
+	clear(states[m.A.Cols:]) // to Basic
+	return states
 }
 
 // Kept tells which rows and columns a model shares, with their entries and their scale, with the one before it: for

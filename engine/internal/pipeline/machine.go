@@ -57,7 +57,8 @@ func (r *run) load(p plan.Plan, core *lp.Core) error {
 		opts.Before, opts.Kept = &m.scaled.Model, m.shared(core)
 	}
 	m.scaled, m.unscaled, m.moved, m.source = scale.New(core, opts), p.Unscaled, false, core.Source
-	m.rowLines, m.columnLines = slices.Clone(core.RowLines), slices.Clone(core.ColumnLines)
+	m.rowLines = append(m.rowLines[:0], core.RowLines...)
+	m.columnLines = append(m.columnLines[:0], core.ColumnLines...)
 	m.inherited = opts.Kept.Rows != nil
 	if err := m.driver.Load(&m.scaled.Model, opts.Kept); err != nil || opts.Kept.Rows == nil {
 		return err

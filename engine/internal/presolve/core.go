@@ -18,6 +18,10 @@ type core struct {
 	storage []float64 // of the last dense matrix
 
 	baseOutput []float64 // by line; scratch
+
+	// The storage of the last core's costs and bounds, and of its basis.
+	data     []float64
+	statuses []model.BasisStatus
 }
 
 // member is a line in the core.
@@ -104,10 +108,11 @@ func (c *core) multiplyBases() {
 
 // state sets the costs and bounds.
 func (c *core) state(height, width int) {
-	lower, upper := make([]float64, width+height), make([]float64, width+height)
+	count := width + height
+	c.data = memory.Resized(c.data, 2*count+width)
+	lower, upper := c.data[:count:count], c.data[count:2*count:2*count]
 	c.own = model.Problem{
-		Cost: make([]float64, width), Lower: lower[:width], Upper: upper[:width],
-		RowLower: lower[width:], RowUpper: upper[width:],
+		Cost: c.data[2*count:], Lower: lower[:width], Upper: upper[:width], RowLower: lower[width:], RowUpper: upper[width:],
 	}
 	for k := range c.members {
 		m := &c.members[k]
@@ -131,7 +136,8 @@ func (c *core) state(height, width int) {
 // basis returns the basis in which every member is on its piece.
 func (c *core) basis() *model.Basis {
 	width := len(c.own.Cost)
-	statuses := make([]model.BasisStatus, width+len(c.own.RowLower))
+	c.statuses = memory.Resized(c.statuses, width+len(c.own.RowLower))
+	statuses := c.statuses
 	for k := range c.members {
 		m := &c.members[k]
 		f, parts := c.view(m)
@@ -188,7 +194,7 @@ func (c *core) take(s *model.Solution) {
 
 // direction returns the side that the certificate of a solution moves, and the moves of its inputs.
 func (c *core) direction(s *model.Solution) (side int, direction []float64) {
-	direction = make([]float64, len(c.Input))
+	direction = zeros(len(c.Input))
 	if s.Status == model.Infeasible {
 		for i, v := range c.lines[1-c.across] {
 			direction[v] = -s.Farkas[i]

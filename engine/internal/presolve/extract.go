@@ -52,7 +52,9 @@ func (r *Reduced) Extract(a colmajor.Matrix, lines [2][]int32, across int) {
 		from, side, first, top, factor = r.byRows, Rows, top, 0, -1
 	}
 	cols := lines[side]
-	picked, position := make([]int32, len(lines[1-side])), make([]int32, from.Rows) // a position is one too high
+	r.picking = memory.Resized(r.picking, from.Rows+len(lines[1-side]))
+	position, picked := r.picking[:from.Rows], r.picking[from.Rows:] // a position is one too high
+	clear(position)
 	for k, v := range lines[1-side] {
 		picked[k], position[v-top] = v-top, int32(k+1)
 	}

@@ -56,6 +56,7 @@ type Reduced struct {
 	counts  counts
 	scratch []float64 // by row or by column
 	dense   []int32   // scratch
+	picking []int32   // scratch
 	results results
 
 	records []record // by line, as of the last Update; nil before the first

@@ -32,6 +32,9 @@ func (r *Reduced) Release() {
 	}
 }
 
+// Release gives up the storage of the direction.
+func (e *Ending) Release() { memory.Floats.Give(&e.Direction) }
+
 // results is the storage of the last solution, which the next may take if the user has no more use for it.
 type results struct {
 	lent, spare struct {

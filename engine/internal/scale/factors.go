@@ -187,8 +187,9 @@ func medianLog(vectors ...[]float64) float64 {
 			}
 		}
 	}
-	stride, skip := count/256|1, 0
-	logs := make([]float64, 0, count/stride+1)
+	const some = 256
+	stride, skip := count/some|1, 0
+	logs := make([]float64, 0, 2*some)
 	for _, vector := range vectors {
 		for _, x := range vector {
 			if !usable(x) {

@@ -18,7 +18,6 @@ type sifter struct {
 	scratch
 	solve        lp.CoreSolver
 	in           []bool
-	drops        []uint8 // how often each line was let go
 	round        int
 	violated     [2]int // the lines outside that were, at the last check
 	admitted     [2]int // after it
@@ -37,6 +36,7 @@ type scratch struct {
 	working, outside [2][]int32
 	rooms            [2][]float64 // of each outside line, as of the last check
 	began            []int32      // the pieces, if they were a basis
+	drops            []uint8      // how often each line was let go
 	ranks            []rank
 	near             []float64
 	list, places     []int32
@@ -62,11 +62,11 @@ const (
 // ends the series, by its failure, when a working set has grown too large. The memory may be nil.
 func Solve(r *presolve.Reduced, sample bool, memory *Memory, solve lp.CoreSolver) (end presolve.Ending, err error) {
 	f := newSifter(r, solve, memory)
-	f.in, f.drops = make([]bool, len(r.Input)), make([]uint8, len(r.Input))
 	if memory != nil && r.Warm {
-		copy(f.in, memory.in)
-		f.banded = 3 * memory.passed
+		f.in, f.banded = memory.in, 3*memory.passed
 	}
+	f.in = append(f.in, make([]bool, max(0, len(r.Input)-len(f.in)))...)[:len(r.Input)]
+	f.drops = append(f.drops[:0], make([]uint8, len(r.Input))...)
 	defer f.remember(memory)(&end, &err)
 	if err := r.Stopped(); err != nil {
 		return end, err
@@ -92,7 +92,9 @@ func Solve(r *presolve.Reduced, sample bool, memory *Memory, solve lp.CoreSolver
 		case end.Status == model.Optimal:
 			more, f.blocks = f.price(), 0
 		default:
-			more = f.block(end.Side, end.Direction)
+			if more = f.block(end.Side, end.Direction); more {
+				end.Release()
+			}
 			f.cautious = f.cautious || f.round > 1
 		}
 	}

@@ -1,6 +1,10 @@
 package simd
 
-import "github.com/gpusimplex/gpusimplex/internal/memory"
+import (
+	"unsafe"
+
+	"github.com/gpusimplex/gpusimplex/internal/memory"
+)
 
 // Arena hands out aligned zeros from storage that it keeps, so that a series of small models does not pay the system
 // for fresh pages each time. A nil Arena allocates.
@@ -46,4 +50,10 @@ func (a *Arena) Take(n int) []float64 {
 	memory.Populate(data[stale:])
 	a.used += size
 	return data
+}
+
+// Ints is Take for whole numbers.
+func Ints[T int | int32](a *Arena, n int) []T {
+	words := a.Take((n*int(unsafe.Sizeof(T(0))) + 7) / 8)
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(words))), n)
 }
