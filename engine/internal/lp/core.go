@@ -19,6 +19,9 @@ type Core struct {
 
 	Basis *model.Basis // nil for the slack basis
 
+	// Spare is an earlier solution of no further use. This core's may take its vectors, up to their capacity.
+	Spare model.Solution
+
 	// Cores of one Source have the same entry where the same two lines cross. A line is a column of the source, or a
 	// row, numbered after the columns.
 	Source                any

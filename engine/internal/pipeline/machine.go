@@ -20,6 +20,7 @@ type machine struct {
 	device lp.Device
 
 	scaled                *scale.Scaled // nil unless a core is loaded
+	spare                 lp.Model      // the costs and bounds of the one before
 	unscaled              bool
 	inherited             bool // some scale factors are those of another core
 	moved                 bool // the matrix that the core came from
@@ -52,9 +53,12 @@ func (r *run) load(p plan.Plan, core *lp.Core) error {
 			return err
 		}
 	}
-	opts := scale.Options{Off: p.Unscaled, Dense: p.Engine != plan.Factored, Threads: r.opts.Threads}
+	opts := scale.Options{Off: p.Unscaled, Dense: p.Engine != plan.Factored, Threads: r.opts.Threads, Spare: m.spare}
 	if related && !afresh {
 		opts.Before, opts.Kept = &m.scaled.Model, m.shared(core)
+	}
+	if before := m.scaled; before != nil {
+		m.spare = lp.Model{Cost: before.Cost, Lower: before.Lower, Upper: before.Upper}
 	}
 	m.scaled, m.unscaled, m.moved, m.source = scale.New(core, opts), p.Unscaled, false, core.Source
 	m.rowLines = append(m.rowLines[:0], core.RowLines...)

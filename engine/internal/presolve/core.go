@@ -19,9 +19,10 @@ type core struct {
 
 	baseOutput []float64 // by line; scratch
 
-	// The storage of the last core's costs and bounds, and of its basis.
+	// The storage of the last core's costs and bounds, of its basis, and of its solution.
 	data     []float64
 	statuses []model.BasisStatus
+	last     model.Solution
 }
 
 // member is a line in the core.

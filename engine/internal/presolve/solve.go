@@ -78,7 +78,7 @@ func (r *Reduced) Solve(lines [2][]int32, solve lp.CoreSolver) (Ending, error) {
 	c.layOut(lines)
 	offset := sync.OnceValue(c.offset)
 	core := &lp.Core{
-		Problem: c.own, Rows: len(c.own.RowLower), Copies: c.copies, Dual: r.Dual(),
+		Problem: c.own, Rows: len(c.own.RowLower), Copies: c.copies, Dual: r.Dual(), Spare: c.last,
 		RowLines: lines[1-r.across], ColumnLines: lines[r.across],
 		Distinct:  c.distinct,
 		Objective: func(objective float64) float64 { return c.objectiveSense()*objective + offset() },
@@ -94,7 +94,7 @@ func (r *Reduced) Solve(lines [2][]int32, solve lp.CoreSolver) (Ending, error) {
 		return Ending{}, err
 	}
 	c.take(&solution)
-	r.Warm = true
+	c.last, r.Warm = solution, true
 	whole := len(lines[Columns])+len(lines[Rows]) == len(r.Lines[Columns])+len(r.Lines[Rows])
 	end := Ending{Status: solution.Status, feasible: whole && !r.Dual()}
 	if end.Status == model.Infeasible || end.Status == model.Unbounded {

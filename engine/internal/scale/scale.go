@@ -27,6 +27,8 @@ type Options struct {
 	// The rows and columns that are kept from the model before have the same factors.
 	Before *lp.Model
 	Kept   lp.Kept
+
+	Spare lp.Model // one of no further use, whose costs and bounds the new one overwrites
 }
 
 // New scales a core. The model has at least one row and one column: a free row and a fixed column stand in for none.
@@ -55,7 +57,8 @@ func New(core *lp.Core, opts Options) *Scaled {
 		}
 	}
 	count := m.A.Rows + m.A.Cols
-	m.Cost, m.Lower, m.Upper = make([]float64, count), make([]float64, count), make([]float64, count)
+	spare := &opts.Spare
+	m.Cost, m.Lower, m.Upper = zeros(spare.Cost, count), zeros(spare.Lower, count), zeros(spare.Upper, count)
 	s.update(core, func(int) {})
 	return s
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gpusimplex/gpusimplex/engine/internal/lp"
 	"github.com/gpusimplex/gpusimplex/host/model"
+	"github.com/gpusimplex/gpusimplex/internal/memory"
 	"github.com/gpusimplex/gpusimplex/internal/proof"
 )
 
@@ -37,10 +38,12 @@ func stateOf(status, upper model.BasisStatus) lp.State {
 
 // Solution returns a point in the core's units and sense, without a certificate. Adding zero turns -0 into 0.
 func (s *Scaled) Solution(status model.Status, point lp.Point) model.Solution {
+	spare := s.core.Spare
+	s.core.Spare = model.Solution{}
 	out := model.Solution{
-		Status: status, X: make([]float64, s.cols), ReducedCosts: make([]float64, s.cols),
-		Activities: make([]float64, s.rows), Duals: make([]float64, s.rows),
-		Basis: s.Basis(point),
+		Status: status, X: zeros(spare.X, s.cols), ReducedCosts: zeros(spare.ReducedCosts, s.cols),
+		Activities: zeros(spare.Activities, s.rows), Duals: zeros(spare.Duals, s.rows),
+		Basis: s.basisIn(spare.Basis, point),
 	}
 	var objective proof.Sum
 	objective.Add(s.core.Offset, 1)
@@ -70,9 +73,22 @@ func (s *Scaled) Solution(status model.Status, point lp.Point) model.Solution {
 	return out
 }
 
+// zeros returns so many, in some storage if that has room. They are never nil, which in a solution stands for a part
+// that it lacks.
+func zeros[T any](storage []T, count int) []T {
+	if storage == nil {
+		return make([]T, count)
+	}
+	storage = memory.Resized(storage, count)
+	clear(storage)
+	return storage
+}
+
 // Basis returns the basis of a point.
-func (s *Scaled) Basis(point lp.Point) model.Basis {
-	b := model.Basis{Columns: make([]model.BasisStatus, s.cols), Rows: make([]model.BasisStatus, s.rows)}
+func (s *Scaled) Basis(point lp.Point) model.Basis { return s.basisIn(model.Basis{}, point) }
+
+func (s *Scaled) basisIn(spare model.Basis, point lp.Point) model.Basis {
+	b := model.Basis{Columns: zeros(spare.Columns, s.cols), Rows: zeros(spare.Rows, s.rows)}
 	for j := range b.Columns {
 		b.Columns[j] = s.status(&point, j, model.AtLower, model.AtUpper)
 	}
