@@ -151,7 +151,9 @@ func recycled[T any](storage []T, size int) []T {
 	switch {
 	case size > mostSpare:
 		return memory.Make[T](size)
-	case storage == nil || size > cap(storage) || 4*size < cap(storage):
+	case storage == nil || 4*size < cap(storage):
+		return memory.Make[T](size + size/8)[:size]
+	case size > cap(storage):
 		return memory.Make[T](min(2*size, mostSpare))[:size]
 	}
 	return storage[:size]
