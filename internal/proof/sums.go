@@ -121,7 +121,7 @@ func addMultiples(a *colmajor.Compact, weights, sums, sizes []float64) {
 			if piece := entries[from:end]; top < 0 {
 				addCompressed(index[from:end], piece, sums, sizes, weight)
 			} else {
-				addAndDot(piece, piece, sums[top:], sizes[top:], weight)
+				add(piece, sums[top:], sizes[top:], weight)
 			}
 			from = end
 		}
@@ -159,7 +159,7 @@ func (c *Checker) sweep(first, end int, x, y, activity, rowSize []float64) {
 			case y != nil:
 				p, s = addAndDot(piece, y[top:], activity[top:], rowSize[top:], value)
 			default:
-				addAndDot(piece, piece, activity[top:], rowSize[top:], value)
+				add(piece, activity[top:], rowSize[top:], value)
 			}
 			product, size, from = product+p, size+s, end
 		}

@@ -30,6 +30,14 @@ func addAndDot(a, y, sums, sizes []float64, x float64) (product, size float64) {
 	return product, size
 }
 
+// add is addAndDot without the dot.
+func add(a, sums, sizes []float64, x float64) {
+	n := head(len(a))
+	if addGo(a[n:], sums[n:], sizes[n:], x); n > 0 {
+		addAndDotAsm(a[:n], a, sums, sizes, x)
+	}
+}
+
 func dotGo(a, y []float64) (product, size float64) {
 	for i, dual := range y[:len(a)] {
 		term := a[i] * dual
@@ -38,12 +46,16 @@ func dotGo(a, y []float64) (product, size float64) {
 	return product, size
 }
 
-func addAndDotGo(a, y, sums, sizes []float64, x float64) (product, size float64) {
+func addGo(a, sums, sizes []float64, x float64) {
 	sums, sizes = sums[:len(a)], sizes[:len(a)]
 	for i, entry := range a {
 		sums[i] += entry * x
 		sizes[i] += math.Abs(entry * x)
 	}
+}
+
+func addAndDotGo(a, y, sums, sizes []float64, x float64) (product, size float64) {
+	addGo(a, sums, sizes, x)
 	return dotGo(a, y)
 }
 

@@ -17,6 +17,7 @@ from ._call import POLL, Call
 from ._handle import Handle
 
 AHEAD = 8  # pieces that a stream may find before its reader asks for them
+BLOCK = 1 << 15  # numbers, of several pieces, for which memory is found at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,26 +89,43 @@ def direction(shape: tuple[int, ...], cost: Any, row_lower: Any, row_upper: Any,
     )
 
 
+class Vectors:
+    """Room for x, or for the duals, at both ends of a piece.
+
+    One of them is constant along a piece and the other continuous, so half of all their copies can be shared.
+    """
+
+    def __init__(self, length: int) -> None:
+        self.rooms = [(room, np.frombuffer(room)) for room in (bytearray(8 * length), bytearray(8 * length))]
+        self.addresses = tuple(_abi.address(values) for _, values in self.rooms)
+        self.latest, self.free = np.zeros(length), np.empty(0)
+        self.seen = self.latest.data
+
+    def ends(self) -> tuple[Floats, Floats]:
+        return self.copy(*self.rooms[0]), self.copy(*self.rooms[1])
+
+    def copy(self, room: bytearray, values: Floats) -> Floats:
+        if room != self.seen:
+            if len(self.free) < (length := len(values)):
+                self.free = np.empty(max(BLOCK, length))
+            self.latest, self.free = self.free[:length], self.free[length:]
+            self.latest[:], self.seen = values, self.latest.data
+        return self.latest
+
+
 def trace(
     call: Call, handle: Handle, shape: tuple[int, ...], rates: _abi.Direction, take: Callable[[Piece], object]
 ) -> None:
     """Hands each piece to take. It must not run on the main thread, where Ctrl-C could be lost in the callback."""
-    rooms = [[ctypes.create_string_buffer(8 * length) for _ in range(2)] for length in reversed(shape)]
-    x, duals = (tuple(map(ctypes.addressof, room)) for room in rooms)
-    raw, latest = _abi.Piece(x=x, duals=duals), [b"", b""]
+    duals, x = map(Vectors, shape)
+    raw = _abi.Piece(x=x.addresses, duals=duals.addresses)
     errors: list[BaseException] = []
-
-    def vector(kind: int, end: int) -> Floats:
-        """Of x and the duals one is constant along a piece and the other continuous, so half of all can be shared."""
-        if (found := rooms[kind][end].raw) != latest[kind]:
-            latest[kind] = found
-        return np.frombuffer(latest[kind])
 
     def visit(*_: Any) -> bool:
         try:
             ends: tuple[tuple[Any, Any], ...] = ()
             if (status := _abi.STATUSES[raw.status]) == "optimal":
-                ends = tuple(raw.objective), (vector(0, 0), vector(0, 1)), (vector(1, 0), vector(1, 1))
+                ends = tuple(raw.objective), x.ends(), duals.ends()
             take(Piece(raw.t[0], raw.t[1], status, ends))
         except BaseException as error:  # noqa: BLE001 - it is raised once the library has returned
             errors.append(error)

@@ -37,6 +37,7 @@ type path struct {
 	team     *simd.Team // of the tracer and the verifier
 	byRows   *colmajor.Compact
 	piece    lp.Piece // the last, which ends where the path stands
+	next     lp.Piece // the vectors of the one after it
 	spent    int      // iterations
 }
 
@@ -59,6 +60,7 @@ func (s *Session) Path(ctx context.Context, d parametric.Direction, until float6
 	defer p.team.Close()
 	for k := range p.piece.X {
 		p.piece.X[k], p.piece.Duals[k] = make([]float64, s.a.Cols), make([]float64, s.a.Rows)
+		p.next.X[k], p.next.Duals[k] = make([]float64, s.a.Cols), make([]float64, s.a.Rows)
 	}
 	err := p.follow()
 	if _, failed := errors.AsType[lp.Failure](err); failed {
@@ -287,25 +289,27 @@ func (p *path) startTracer() error {
 	return nil
 }
 
-// traceOn yields pieces until the path is done, or one does not verify. Each is verified while the tracer turns.
+// traceOn yields pieces until the path is done, or one does not verify. While each is verified and read, the tracer
+// finds the next.
 func (p *path) traceOn(answer *model.Solution) (done bool, _ error) {
-	t, piece := p.tracer, &p.piece
-	status, err := p.turn()
+	piece, next := &p.piece, &p.next
+	status, err := p.findNext()
 	for ; err == nil && status == model.Optimal; answer = nil {
-		before := piece.Objective[1]
-		t.Point(piece.X[0], piece.Duals[0])
-		piece.Objective[0] = p.objective(piece.X[0])
-		t.Advance(p.until)
-		t.Point(piece.X[1], piece.Duals[1])
-		end, holds := t.T, false
+		piece.X, piece.Duals, next.X, next.Duals = next.X, next.Duals, piece.X, piece.Duals
+		end, holds := p.tracer.T, false
+		var left error
 		p.team.Both(func() {
-			if end < p.until {
-				status, err = p.turn()
-			}
-		}, func() {
+			before := piece.Objective[1]
+			piece.Objective[0] = p.objective(piece.X[0])
 			p.moveTo(end)
 			piece.Objective[1] = p.objective(piece.X[1])
-			holds = p.holds(before, end-piece.To)
+			if holds = p.holds(before, end-piece.To); holds {
+				left = p.emit(end, model.Optimal)
+			}
+		}, func() {
+			if end < p.until {
+				status, err = p.findNext()
+			}
 		})
 		if !holds {
 			if _, failed := errors.AsType[lp.Failure](err); failed {
@@ -313,8 +317,8 @@ func (p *path) traceOn(answer *model.Solution) (done bool, _ error) {
 			}
 			return false, err
 		}
-		if err := p.emit(end, model.Optimal); err != nil || end == p.until {
-			return true, err
+		if left != nil || end == p.until {
+			return true, left
 		}
 	}
 	if err != nil {
@@ -323,9 +327,15 @@ func (p *path) traceOn(answer *model.Solution) (done bool, _ error) {
 	return p.finish(status, answer)
 }
 
-func (p *path) turn() (model.Status, error) {
-	status, pivots, err := p.tracer.Turn(p.ctx, p.tracing.opts.Iterations-p.spent)
-	p.spent += pivots
+// findNext has the tracer turn, and if there is an optimum that way, go to the end of the next piece.
+func (p *path) findNext() (model.Status, error) {
+	t := p.tracer
+	status, pivots, err := t.Turn(p.ctx, p.tracing.opts.Iterations-p.spent)
+	if p.spent += pivots; err == nil && status == model.Optimal {
+		t.Point(p.next.X[0], p.next.Duals[0])
+		t.Advance(p.until)
+		t.Point(p.next.X[1], p.next.Duals[1])
+	}
 	return status, err
 }
 

@@ -47,12 +47,22 @@ func (t *Team) Size() int { return len(t.wake) + 1 }
 // Run does parts 0 to parts-1 of the job, starting them in that order, and returns when all are done. If a part
 // panics, so does Run.
 func (t *Team) Run(job Job, parts int) {
+	t.offer(job, parts, parts-1)
+	t.finish()
+}
+
+// offer lets some helpers begin a job.
+func (t *Team) offer(job Job, parts, helpers int) {
 	t.job, t.parts = job, int32(parts)
 	t.unfinished.Store(t.parts)
 	t.unclaimed.Store(t.parts)
-	if parts > 1 {
-		t.rouse(parts - 1)
+	if helpers > 0 {
+		t.rouse(helpers)
 	}
+}
+
+// finish does what is left of the job, and waits for the rest.
+func (t *Team) finish() {
 	t.work(0)
 	for !poll(func() bool { return t.unfinished.Load() == 0 }) {
 		runtime.Gosched()
@@ -143,19 +153,10 @@ type jobFunc func(part int)
 
 func (f jobFunc) Do(part, _ int) { f(part) }
 
-// Both does two things, at once if a helper is ready. The caller keeps to the first and the helper to the second, so
-// that in a series each finds its data in its own cache.
-func (t *Team) Both(first, second func()) { t.Run(&pair{work: [2]func(){first, second}}, 2) }
-
-type pair struct {
-	work    [2]func()
-	claimed [2]atomic.Bool
-}
-
-func (p *pair) Do(_, member int) {
-	k := min(member, 1)
-	if p.claimed[k].Swap(true) {
-		k = 1 - k
-	}
-	p.work[k]()
+// Both does two things, at once if a helper is ready. The first always runs on the caller's goroutine. However that
+// ends, the second is done before Both returns.
+func (t *Team) Both(first, second func()) {
+	t.offer(jobFunc(func(int) { second() }), 1, 1)
+	defer t.finish()
+	first()
 }

@@ -53,3 +53,14 @@ func TestBothDoesEachOnce(t *testing.T) {
 		require.Equal(t, [2]int{1000, 1000}, counts)
 	}
 }
+
+// A reader's own panic must reach it as it is, and only once nothing else is at work.
+func TestBothLetsAPanicOfTheFirstThrough(t *testing.T) {
+	team := NewTeam(2)
+	defer team.Close()
+	for k := range 1000 {
+		done := false
+		require.PanicsWithValue(t, k, func() { team.Both(func() { panic(k) }, func() { done = true }) })
+		require.True(t, done)
+	}
+}
