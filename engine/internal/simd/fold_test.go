@@ -38,6 +38,7 @@ func testFold(t *testing.T, p path) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for trial, shape := range [][3]int{
 		{1, 1, 1}, {23, 7, 3}, {24, 8, 4}, {25, 9, 5}, {192, 50, 32}, {130, 130, 64}, {700, 700, 17}, {1500, 33, 128},
+		{300, 300, 64}, // a triangle that is large enough to be shared
 	} {
 		for _, sparse := range []bool{false, true} {
 			rows, cols, count := shape[0], shape[1], shape[2]
