@@ -295,7 +295,7 @@ func (c *Compact) Transposed(threads int) Compact {
 
 // upTo lists the numbers below count, in some storage if that has room.
 func upTo(storage []int32, count int) []int32 {
-	all := slices.Grow(storage[:0], count)[:count]
+	all := memory.Resized(storage, count)
 	for k := range all {
 		all[k] = int32(k)
 	}

@@ -60,9 +60,9 @@ func Grow[T any](s []T, n int) []T {
 }
 
 // Resized returns a slice of n entries with any contents, in the storage of s if that is large enough. What has had to
-// grow gets room to do so again.
+// grow gets room to do so again. It is never nil, which in a solution stands for a part that it lacks.
 func Resized[T any](s []T, n int) []T {
-	if cap(s) < n {
+	if s == nil || cap(s) < n {
 		return make([]T, n, max(n, 2*cap(s)))
 	}
 	return s[:n]

@@ -65,7 +65,7 @@ func (s *solve) pricing(method lp.Method) pricing {
 // set ends so soon that this mostly outweighs the pivots saved.
 func (s *solve) devexPivots(method lp.Method) int {
 	count, length := s.edges(method)
-	if !s.config.Partial {
+	if !s.config.WorkingSet {
 		return s.gramCost(method)
 	}
 	return s.gramCost(method) + 2*count*count/length

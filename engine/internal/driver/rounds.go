@@ -17,9 +17,9 @@ type Config struct {
 	Iterations int // the user's limit
 	Budget     int // pivots after which the solve is over budget, or zero
 
-	Started bool // the basis comes from a start: it is nearly optimal, unless it is nearly singular
-	Retry   bool // a candidate from this basis was rejected: Y is built afresh, and either method may go on
-	Partial bool // the model is a working set
+	Started    bool // the basis comes from a start: it is nearly optimal, unless it is nearly singular
+	Retry      bool // a candidate from this basis was rejected: Y is built afresh, and either method may go on
+	WorkingSet bool // the model is one
 
 	Due      func() bool // says after a window whether to call Progress; may be nil
 	Progress func(iterations int, objective, infeasibility float64)

@@ -108,7 +108,7 @@ func (r *run) config(p plan.Plan, core *lp.Core) driver.Config {
 	o, spent := &r.opts, r.result.Iterations
 	config := driver.Config{
 		Method: o.Method, Rule: o.Rule, Segment: o.Segment, Tolerances: p.Tolerances, Iterations: o.Iterations - spent,
-		Retry: p.Retry, Partial: p.Form == plan.WorkingSets, Trace: o.Pivot, Log: o.Log,
+		Retry: p.Retry, WorkingSet: p.Form == plan.WorkingSets, Trace: o.Pivot, Log: o.Log,
 	}
 	if t := &config.Tolerances; core.Dual {
 		t.Feasibility, t.Optimality = t.Optimality, t.Feasibility

@@ -37,7 +37,8 @@ func featuresOf(s Shape, change func(*Core)) *Features {
 	if core.Coherent == nil {
 		core.Coherent = func() bool { return false }
 	}
-	if core.Tail = func() float64 { return 0 }; s.Rows > s.Cols {
+	core.Tail = func() float64 { return 0 }
+	if s.Rows > s.Cols {
 		core.Long = 1
 	}
 	if change != nil {

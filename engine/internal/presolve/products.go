@@ -29,8 +29,8 @@ func (r *Reduced) prices(output, w []float64, lines []int32) {
 		r.combine(output, r.byRows, w[:r.A.Rows], -1, lines, 0)
 		return
 	}
-	used := slices.Grow(r.dense[:0], len(w)/12+1)
-	r.dense = used
+	r.dense = memory.Resized(r.dense, len(w)/12+1)
+	used := r.dense[:0]
 	for i := 0; i < len(w) && 12*len(used) < len(w); i++ {
 		if w[i] != 0 {
 			used = append(used, int32(i))

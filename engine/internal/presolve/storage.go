@@ -68,11 +68,8 @@ func (s *results) statuses(lines int) []model.BasisStatus {
 	return s.lent.statuses
 }
 
-// taken is never nil, which in a solution stands for a part that it lacks.
 func taken[T any](spare *[]T, length int) []T {
 	storage := *spare
-	if *spare = nil; storage == nil {
-		return make([]T, length)
-	}
+	*spare = nil
 	return memory.Resized(storage, length)
 }

@@ -73,12 +73,8 @@ func (s *Scaled) Solution(status model.Status, point lp.Point) model.Solution {
 	return out
 }
 
-// zeros returns so many, in some storage if that has room. They are never nil, which in a solution stands for a part
-// that it lacks.
+// zeros returns so many, in some storage if that has room.
 func zeros[T any](storage []T, count int) []T {
-	if storage == nil {
-		return make([]T, count)
-	}
 	storage = memory.Resized(storage, count)
 	clear(storage)
 	return storage

@@ -34,6 +34,9 @@ func Tail(r *presolve.Reduced) float64 {
 			boxed, squares = boxed+1, squares+cross[v]*cross[v]
 		}
 	}
+	if boxed == 0 {
+		return 0
+	}
 	r.Multiply(rest, rest, 1-long, equalities)
 	r.Multiply(cross, cross, 1-long, equalities)
 	for _, v := range equalities {
